@@ -1,0 +1,66 @@
+import { isAbsolute, relative } from "node:path";
+import { Located, pathOf, Place } from "./tree";
+
+export type Severity = "error" | "warning" | "info";
+
+/** One problem in a policy. */
+export interface Finding {
+    /** A stable id for the kind of problem. */
+    readonly rule: string;
+    readonly severity: Severity;
+    /** The bad value, and the remedy. */
+    readonly message: string;
+    /** Where in the policy. */
+    readonly path: string;
+    /** The user's own file: the program that built the construct, or the XML. */
+    readonly file?: string;
+    readonly line?: number;
+}
+
+export function finding(rule: string, severity: Severity, message: string, path: string, place?: Place): Finding {
+    return {
+        rule,
+        severity,
+        message: place?.component ? `${message} (In the component "${place.component}".)` : message,
+        path,
+        ...(place?.file !== undefined && { file: place.file }),
+        ...(place?.line !== undefined && { line: place.line }),
+    };
+}
+
+export function findingAt(at: Located, rule: string, severity: Severity, message: string): Finding {
+    return finding(rule, severity, message, pathOf(at), at.element.place);
+}
+
+export function hasErrors(findings: readonly Finding[]): boolean {
+    return findings.some(({ severity }) => severity === "error");
+}
+
+/** `file:line`, with the file relative to the working directory when it lies below it. Empty when unknown. */
+export function formatPlace({ file, line }: Place = {}): string {
+    if (file === undefined) {
+        return line === undefined ? "" : `line ${line}`;
+    }
+    const below = isAbsolute(file) ? relative(process.cwd(), file) : file;
+    return (below.startsWith("..") ? file : below) + (line === undefined ? "" : `:${line}`);
+}
+
+export function formatFinding(found: Finding): string {
+    const parts = [formatPlace(found), found.severity, found.path, `${found.message} [${found.rule}]`];
+    return parts.filter(Boolean).join(": ");
+}
+
+const ERRORS_IN_MESSAGE = 200;
+
+/** Thrown for a policy that has errors. `findings` holds all of them, and the warnings too. */
+export class PolicyError extends Error {
+    constructor(readonly findings: readonly Finding[]) {
+        const errors = findings.filter(({ severity }) => severity === "error");
+        const lines = errors.slice(0, ERRORS_IN_MESSAGE).map(formatFinding);
+        if (errors.length > lines.length) {
+            lines.push(`and ${errors.length - lines.length} more`);
+        }
+        super(`The policy has ${errors.length} error${errors.length === 1 ? "" : "s"}:\n  ${lines.join("\n  ")}`);
+        this.name = "PolicyError";
+    }
+}

@@ -1,0 +1,157 @@
+import { attributeSpec } from "../schema/elements";
+
+/** Where the user wrote something: a line of their program or of their XML file. */
+export interface Place {
+    readonly file?: string;
+    readonly line?: number;
+    /** The component that brought it in. `file` and `line` then say where that component was included. */
+    readonly component?: string;
+}
+
+/** Stands for an element's text wherever attribute names are listed. */
+export const TEXT = "#text";
+
+/** One element of `ssh-server-config.xml`. It holds only what is written: see `attribute` for defaults. */
+export interface Element {
+    name: string;
+    attributes: Record<string, string>;
+    children: Element[];
+    text?: string;
+    place?: Place;
+    /** The comments that stood at this element in a file that was read. */
+    comments?: string[];
+    /** Attributes (or `TEXT`) whose value is a secret: never show it. */
+    secret?: string[];
+    /** Attributes (or `TEXT`) whose value is not known yet, as in a preview. They hold `PENDING`. */
+    pending?: string[];
+    /** Set on an element that the schema does not allow here, and that is kept on purpose. */
+    extension?: boolean;
+    /** Attributes that the schema lacks, and that are kept on purpose. */
+    extensionAttributes?: string[];
+    /** Set on an `authentication` block that admits without a credential on purpose. */
+    withoutCredential?: boolean;
+}
+
+export interface PolicyDocument {
+    readonly root: Element;
+    /** The DTD that the DOCTYPE names. */
+    readonly dtdPath: string;
+    /** What the policy promises. The file does not hold these. */
+    readonly guarantees?: readonly StatedGuarantee[];
+    /** The lint findings that its owner has accepted. The file does not hold these. */
+    readonly accepted?: readonly StatedAcceptance[];
+}
+
+/** A `never` or an `always`. Only its shape is checked: analysis reads the requests. */
+export interface StatedGuarantee {
+    readonly kind: "never" | "always";
+    readonly name: string;
+    /** `selector` elements, ORed. None means everyone. */
+    readonly match: readonly Element[];
+    /** `selector` elements, ORed. None means nobody. */
+    readonly except: readonly Element[];
+    /** The only methods that the login can pass. Absent means all; empty means none. */
+    readonly methods?: readonly string[];
+    /** At most one of these two is given; neither means `login`. */
+    readonly requests?: readonly string[];
+    readonly exceptRequests?: readonly string[];
+    /** Why it exists, or why it has its exception. */
+    readonly reason?: string;
+    /** Whether any of its values is a secret, or is not known yet. */
+    readonly secret?: boolean;
+    readonly pending?: boolean;
+    readonly place?: Place;
+}
+
+export interface StatedAcceptance {
+    readonly rule: string;
+    /** Accepts the finding only at this path, or below it. */
+    readonly path?: string;
+    readonly reason: string;
+    readonly place?: Place;
+}
+
+export const PENDING = "[unknown]";
+export const MASK = "[secret]";
+
+/** An attribute as the server sees it: the written value, else the DTD's default. */
+export function attribute(element: Element, name: string): string | undefined {
+    return element.attributes[name] ?? attributeSpec(element.name, name)?.default;
+}
+
+export function childrenNamed(element: Element | undefined, name: string): Element[] {
+    return element?.children.filter((candidate) => candidate.name === name && !candidate.extension) ?? [];
+}
+
+export function child(element: Element | undefined, name: string): Element | undefined {
+    return element?.children.find((candidate) => candidate.name === name && !candidate.extension);
+}
+
+/** Inline private keys and RADIUS secrets are secret whether or not the user marked them. */
+export function isSecret(element: Element, name: string): boolean {
+    if (name === TEXT && (element.name === "private" || element.name === "radius-shared-secret")) {
+        return true;
+    }
+    return element.secret?.includes(name) ?? false;
+}
+
+export function isPending(element: Element, name: string): boolean {
+    return element.pending?.includes(name) ?? false;
+}
+
+/** A value as a message may show it. */
+export function shown(element: Element, name: string): string {
+    if (isSecret(element, name)) {
+        return MASK;
+    }
+    return JSON.stringify(name === TEXT ? element.text : attribute(element, name));
+}
+
+/** An element together with the way to it from the root. */
+export interface Located {
+    readonly element: Element;
+    readonly parent?: Located;
+    /** Its number among the siblings of the same name, from 1. */
+    readonly position: number;
+}
+
+/** Visits every element in document order, parents first. It does not look inside extension elements. */
+export function walk(root: Element, visit: (at: Located) => void): void {
+    const descend = (at: Located): void => {
+        visit(at);
+        if (!at.element.extension) {
+            locatedChildren(at).forEach(descend);
+        }
+    };
+    descend({ element: root, position: 1 });
+}
+
+export function locatedChildren(parent: Located): Located[] {
+    const seen = new Map<string, number>();
+    return parent.element.children.map((element) => {
+        const position = (seen.get(element.name) ?? 0) + 1;
+        seen.set(element.name, position);
+        return { element, parent, position };
+    });
+}
+
+const NAMING_ATTRIBUTE = new Map([
+    ["listener", "id"],
+    ["connection", "name"],
+    ["authentication", "name"],
+    ["group", "name"],
+    ["rule", "group"],
+]);
+
+/** The path that findings carry, such as `connections/connection[office]/selector/ip[2]`. */
+export function pathOf(at: Located): string {
+    if (!at.parent) {
+        return at.element.name;
+    }
+    const { element } = at;
+    const naming = NAMING_ATTRIBUTE.get(element.name);
+    const given = naming && !isSecret(element, naming) ? element.attributes[naming] : undefined;
+    const label = given || (naming || at.position > 1 ? at.position : undefined);
+    const step = label === undefined ? element.name : `${element.name}[${label}]`;
+    return at.parent.parent ? `${pathOf(at.parent)}/${step}` : step;
+}
