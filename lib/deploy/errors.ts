@@ -1,0 +1,49 @@
+export type Step = "settings" | "connect" | "sudo" | "lock" | "read" | "check" | "stage" | "activate" | "confirm";
+
+export type FailureKind =
+    | "settings"
+    /** Refused, dropped or silent. */
+    | "unreachable"
+    | "host-key"
+    /** The server refused the login, or sudo its password. Never retried. */
+    | "credential"
+    | "unsupported-host"
+    | "locked"
+    | "ownership"
+    /** The host's DTD rejects the text, or a file that it names is missing. */
+    | "invalid"
+    | "lockout"
+    /** A command failed on the host. */
+    | "host"
+    /** The change was made and not confirmed. */
+    | "unconfirmed";
+
+/** A failure on one host. It holds no secret. */
+export class DeployError extends Error {
+    constructor(
+        readonly host: string,
+        readonly step: Step,
+        readonly kind: FailureKind,
+        /** The cause and the remedy, without host and step. */
+        readonly reason: string,
+    ) {
+        super(`${host}: ${step}: ${reason}`);
+        this.name = "DeployError";
+    }
+}
+
+/** A failure as the lower layers know it: before it has a host's name, and before secrets are masked. */
+export class Failure extends Error {
+    constructor(
+        readonly kind: FailureKind,
+        message: string,
+        /** Set where it is not the step under way. */
+        readonly step?: Step,
+    ) {
+        super(message);
+    }
+}
+
+export function messageOf(error: unknown): string {
+    return error instanceof Error ? error.message : String(error);
+}
