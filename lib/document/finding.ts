@@ -21,11 +21,16 @@ export function finding(rule: string, severity: Severity, message: string, path:
     return {
         rule,
         severity,
-        message: place?.component ? `${message} (In the component "${place.component}".)` : message,
+        message: message + componentNote(place),
         path,
         ...(place?.file !== undefined && { file: place.file }),
         ...(place?.line !== undefined && { line: place.line }),
     };
+}
+
+function componentNote({ component, builtAt }: Place = {}): string {
+    const source = formatPlace(builtAt);
+    return component ? ` (In the component "${component}"${source && `, at ${source}`}.)` : "";
 }
 
 export function findingAt(at: Located, rule: string, severity: Severity, message: string): Finding {

@@ -6,6 +6,8 @@ export interface Place {
     readonly line?: number;
     /** The component that brought it in. `file` and `line` then say where that component was included. */
     readonly component?: string;
+    /** Where the component's own source has it. */
+    readonly builtAt?: Place;
 }
 
 /** Stands for an element's text wherever attribute names are listed. */

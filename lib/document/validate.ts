@@ -1,0 +1,41 @@
+import { checkCombinations } from "./checks/combinations";
+import { checkReferences } from "./checks/references";
+import { Report } from "./checks/report";
+import { checkExtensions, checkStructure } from "./checks/structure";
+import { characterProblem, checkValues } from "./checks/values";
+import { credentialFreeEndings } from "./credentials";
+import { finding, Finding, findingAt } from "./finding";
+import { Located, PolicyDocument, walk } from "./tree";
+
+/** Checks the format: the DTD's rules, those in its comments, and those of the manual. */
+export function validateDocument({ root, dtdPath }: PolicyDocument): Finding[] {
+    const findings: Finding[] = [];
+    const known: Located[] = [];
+    walk(root, (at) => {
+        const report: Report = (rule, severity, message) => findings.push(findingAt(at, rule, severity, message));
+        checkExtensions(at, report);
+        checkValues(at.element, report);
+        if (!at.element.extension) {
+            known.push(at);
+            checkStructure(at, report, findings);
+            checkCombinations(at, report);
+        }
+    });
+    for (const at of credentialFreeEndings(root).filter(({ element }) => !element.withoutCredential)) {
+        const remedy =
+            'Give it methods, or action: "deny" if only its children should admit; if it is meant, say withoutCredential: true.';
+        findings.push(
+            findingAt(
+                at,
+                "without-credential",
+                "error",
+                `This block admits users who have given no credential. ${remedy}`,
+            ),
+        );
+    }
+    if (/^\s*$|["\r\n]/.test(dtdPath) || characterProblem(dtdPath)) {
+        const message = `${JSON.stringify(dtdPath)} cannot stand in a DOCTYPE. Give a path on one line, with no double quote or control character.`;
+        findings.push(finding("value", "error", message, "dtdPath", root.place));
+    }
+    return findings.concat(checkReferences(known));
+}
