@@ -15,6 +15,12 @@ export interface PracticeOptions {
     readonly shell?: string;
     /** The version that `builtin` announces. @default Tectia's */
     readonly ident?: string;
+    /** The file's name in each host's `etc` folder. @default "ssh-server-config.xml" */
+    readonly fileName?: string;
+    /** The first is the one that `connection` pins. @default ["ed25519"] */
+    readonly hostKeyTypes?: readonly ("ed25519" | "ecdsa" | "rsa")[];
+    /** Further lines for the account's authorized keys. @default none */
+    readonly authorizedKeys?: readonly string[];
 }
 
 /** What the stand-in `ssh-server-ctl` does when told to load the file. `ignore` exits 0 and loads nothing. */
@@ -36,6 +42,10 @@ export interface PracticeHost {
     readonly commands: readonly string[];
     /** How many connections it has accepted. */
     readonly connections: number;
+    /** How often a password was tried on it, for `builtin`. */
+    readonly passwordAttempts: number;
+    /** Variables to set in its sessions, such as PATH. sudo drops them. */
+    readonly environment: Record<string, string>;
     /** The ports that it listens on. A file with no listener means `connection.port`. */
     readonly ports: readonly number[];
     /** The text that the server runs on. */
@@ -54,6 +64,10 @@ export interface PracticeHost {
 
 export interface PracticeFleet {
     readonly hosts: readonly PracticeHost[];
+    /** Holds each host's folder, and for `openssh` the account's `home`. */
+    readonly directory: string;
+    /** The public keys that every host has. */
+    readonly hostKeys: readonly string[];
     /** A second key that every host accepts. */
     readonly spareKey: string;
     /** Ends its processes, and removes its folder, account and sudoers entry. */

@@ -32,13 +32,19 @@ export class DeployError extends Error {
     }
 }
 
+export interface FailureDetails {
+    /** Set where it is not the step under way. */
+    readonly step?: Step;
+    /** How a connection failed. `refused` and `dropped` are worth another try. */
+    readonly connection?: "refused" | "dropped" | "silent";
+}
+
 /** A failure as the lower layers know it: before it has a host's name, and before secrets are masked. */
 export class Failure extends Error {
     constructor(
         readonly kind: FailureKind,
         message: string,
-        /** Set where it is not the step under way. */
-        readonly step?: Step,
+        readonly details: FailureDetails = {},
     ) {
         super(message);
     }
@@ -46,4 +52,18 @@ export class Failure extends Error {
 
 export function messageOf(error: unknown): string {
     return error instanceof Error ? error.message : String(error);
+}
+
+export function asFailure(error: unknown): Failure {
+    return error instanceof Failure ? error : new Failure("host", `Unexpected error: ${messageOf(error)}`);
+}
+
+export function isTransient({ details }: Failure): boolean {
+    return details.connection === "refused" || details.connection === "dropped";
+}
+
+/** Another program's output, as the end of a sentence. */
+export function quoted(output: string): string {
+    const lines = output.split(/[\r\n]+/).filter((line) => line.trim() !== "");
+    return lines.length === 0 ? "." : `: ${lines.slice(-5).join(" | ").replace(/\.$/, "")}.`;
 }

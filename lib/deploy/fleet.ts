@@ -1,0 +1,102 @@
+// Many hosts, in the order given.
+import { randomUUID } from "node:crypto";
+import { apply, Undo } from "./apply";
+import { DeployError } from "./errors";
+import { inspect, Inspected } from "./inspect";
+import { restore, revert } from "./restore";
+import { problemsOfRollout, ROLLOUT_DEFAULTS } from "./settings";
+import { Deployment, FleetOptions, Inspection, Outcome, Rollout, RolloutOptions, Target } from "./types";
+import { Shared } from "./visit";
+import { inOrder } from "./wait";
+
+/** Each host's outcome so far. */
+class Tally {
+    readonly outcomes: Outcome[];
+    readonly counts = { changed: 0, unchanged: 0, failed: 0, reverted: 0, skipped: 0 };
+
+    constructor(
+        hosts: readonly Target[],
+        private readonly onProgress: FleetOptions["onProgress"],
+    ) {
+        const nothing = { kept: [], warnings: [], logins: 0, roundTrips: 0 };
+        this.outcomes = hosts.map(({ name }) => ({ name, result: "skipped", holds: "previous", ...nothing }));
+        this.counts.skipped = hosts.length;
+    }
+
+    set(index: number, outcome: Outcome): void {
+        this.counts[this.outcomes[index].result]--;
+        this.counts[outcome.result]++;
+        this.outcomes[index] = outcome;
+        const { skipped: left, ...counts } = this.counts;
+        this.onProgress?.({ outcome, ...counts, left });
+    }
+}
+
+function rolloutOf(given: RolloutOptions = {}): Required<RolloutOptions> {
+    const problems = problemsOfRollout(given);
+    if (problems.length > 0) {
+        throw new RangeError(problems.join(" "));
+    }
+    return {
+        ...ROLLOUT_DEFAULTS,
+        ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)),
+    };
+}
+
+/** A host's failure is in its outcome, and is not thrown. */
+export async function rollOut(hosts: readonly Deployment[], options: FleetOptions): Promise<Rollout> {
+    const { canary, concurrency, maxFailures, onFailure } = rolloutOf(options.rollout);
+    const applyOptions = { owner: options.owner, run: options.run ?? randomUUID(), fleet: options.fleet ?? hosts };
+    const tally = new Tally(hosts, options.onProgress);
+    const undos = new Map<number, Undo>();
+    const indexes = [...hosts.keys()];
+    let stopped = false;
+    return Shared.use(async (shared) => {
+        const deploy = async (index: number): Promise<void> => {
+            const outcome = await apply(hosts[index], applyOptions, shared, (undo) => undos.set(index, undo));
+            stopped ||= outcome.result === "failed" && (index < canary || tally.counts.failed >= maxFailures);
+            tally.set(index, outcome);
+        };
+        const proceed = (): boolean => !stopped && !options.signal?.aborted;
+        await inOrder(indexes.slice(0, canary), concurrency, deploy, proceed);
+        await inOrder(indexes.slice(canary), concurrency, deploy, proceed);
+        if (stopped && onFailure === "rollback") {
+            await inOrder(indexes.filter((index) => undos.has(index)).reverse(), concurrency, async (index) => {
+                const host = hosts[index];
+                tally.set(
+                    index,
+                    await revert(host, tally.outcomes[index], undos.get(index)!, shared, host.content.secrets),
+                );
+            });
+        }
+        return { outcomes: tally.outcomes, stopped };
+    });
+}
+
+/** Tries every host, whatever becomes of the others: one dead host must not keep the rest from being given back. */
+export async function restoreFleet(hosts: readonly Target[], options: FleetOptions): Promise<Rollout> {
+    const { concurrency } = rolloutOf(options.rollout);
+    const tally = new Tally(hosts, options.onProgress);
+    await Shared.use((shared) =>
+        inOrder(
+            hosts,
+            concurrency,
+            async (host, index) => tally.set(index, await restore(host, options, shared)),
+            () => !options.signal?.aborted,
+        ),
+    );
+    return { outcomes: tally.outcomes, stopped: false };
+}
+
+/** Hands over each result as it comes, so that a thousand files need not be held at once. */
+export function inspectFleet(
+    hosts: readonly Inspected[],
+    each: (result: Inspection | DeployError, index: number) => void,
+    concurrency: number = ROLLOUT_DEFAULTS.concurrency,
+): Promise<void> {
+    return Shared.use((shared) =>
+        inOrder(hosts, concurrency, async (host, index) => {
+            each(await inspect(host, shared).catch((error: DeployError) => error), index);
+        }),
+    );
+}

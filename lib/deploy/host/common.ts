@@ -1,0 +1,111 @@
+// Shell functions that both a session and a change's script use. All host-side text is POSIX sh.
+import { sh } from "./quote";
+
+export const STORE_SUFFIX = ".pulumi-tectia";
+
+/** Of the files in the store. */
+export const FORMAT = 1;
+
+export const COMMON = sh`
+LC_ALL=C
+export LC_ALL
+umask 077
+unset CDPATH QUOTING_STYLE
+
+# put TEXT: prints it with a builtin, so that no process list shows it. In ksh88, printf is a program.
+real_path=$PATH
+PATH=/nonexistent
+if printf '' 2>/dev/null; then
+    put() { printf '%s' "$1"; }
+elif print -rn '' 2>/dev/null; then
+    put() { print -rn -- "$1"; }
+else
+    echo 'This sh has neither printf nor print built in.' >&2
+    exit 1
+fi
+PATH=$real_path
+nl='
+'
+
+# say HEAD [BODY]: one message to the deployer. What is printed between "begin" and "finish" is a body too.
+say() { put "$nl$nonce $1$nl$2$nl$nonce .$nl"; }
+begin() { put "$nl$nonce $1$nl"; }
+finish() { put "$nl$nonce .$nl"; }
+
+# try WHAT COMMAND...: on failure, leaves what was tried and why it failed in $problem.
+try() {
+    problem=$1
+    shift
+    output=$("$@" 2>&1) && return 0
+    problem=$problem$nl$output
+    return 1
+}
+
+# alive PID TOKEN: every process of a change has its token among its arguments, which a reused pid has not.
+alive() {
+    [ "$1" != $$ ] || [ "$role" = guard ] || return 1
+    kill -0 "$1" 2>/dev/null || return 1
+    if [ -r "/proc/$1/cmdline" ]; then
+        arguments=
+        read -r arguments 2>/dev/null <"/proc/$1/cmdline"
+        case $arguments in *"$2"*) return 0 ;; esac
+        arguments=$(tr '\000' ' ' 2>/dev/null <"/proc/$1/cmdline")
+    else
+        arguments=$(COLUMNS=999 ps -p "$1" -o args= 2>/dev/null) || { kill -0 "$1" 2>/dev/null; return; }
+    fi
+    case $arguments in *"$2"*) return 0 ;; esac
+    return 1
+}
+
+# first_line FILE: into $line, which is empty when there is no such file.
+first_line() {
+    line=
+    [ ! -f "$1" ] || read -r line 2>/dev/null <"$1"
+    return 0
+}
+
+# kill_tree PID
+kill_tree() {
+    doomed=" $1 "
+    table=$(ps -A -o pid= -o ppid= 2>/dev/null)
+    for depth in 1 2 3 4 5 6; do
+        set -- $table
+        while [ $# -ge 2 ]; do
+            case $doomed in *" $1 "*) ;; *" $2 "*) doomed="$doomed$1 " ;; esac
+            shift 2
+        done
+    done
+    kill -9 $doomed 2>/dev/null
+}
+
+# run_line LINE PORT: a user's command. A server that it starts must inherit nothing of ours.
+run_line() (
+    trap - HUP PIPE TERM USR1
+    umask 022
+    unset LC_ALL
+    cd /
+    TECTIA_PORT=$2 TECTIA_CONFIG=$path TECTIA_CHANGE=$token
+    export TECTIA_PORT TECTIA_CONFIG TECTIA_CHANGE
+    user_line=$1
+    set --
+    eval "$user_line"
+) </dev/null
+
+# run_limited SECONDS LINE PORT: returns 124 when the time ran out. $nonce is in this shell's arguments.
+run_limited() {
+    sleep "$1" </dev/null >/dev/null 2>&1 &
+    watch=$!
+    (
+        run_line "$2" "$3"
+        status=$?
+        kill -9 $watch
+        exit $status
+    ) &
+    worker=$!
+    if wait $watch 2>/dev/null; then
+        if alive $worker "$nonce"; then kill_tree $worker; fi
+        return 124
+    fi
+    wait $worker
+}
+`;

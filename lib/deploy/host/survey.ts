@@ -1,0 +1,100 @@
+// Reading a host. Only `mend` changes anything.
+import { STORE_SUFFIX } from "./common";
+import { sh } from "./quote";
+
+export const SURVEY = sh`
+# Follows symbolic links from $path, and sets $target.
+follow() {
+    target=$path hops=0
+    while [ -h "$target" ]; do
+        hops=$((hops + 1))
+        problem="$path is a loop of symbolic links"
+        [ $hops -le 20 ] || return 1
+        link=$(readlink "$target" 2>/dev/null) || { link=$(ls -ld "$target"); link=\${link#*"$target -> "}; }
+        case $link in /*) target=$link ;; *) target=\${target%/*}/$link ;; esac
+    done
+    problem="The folder \${target%/*}/ does not exist, or cannot be entered. Check the path"
+    cd -P "\${target%/*}/" 2>/dev/null || return 1
+    target=\${PWD%/}/\${target##*/}
+    problem="$target is not a regular file"
+    [ -f "$target" ] || [ ! -e "$target" ]
+}
+
+locate() {
+    follow || return 1
+    store=\${target%/*}/.\${target##*/}${STORE_SUFFIX}
+    if [ -e "$store" ] || [ -h "$store" ]; then private_store; fi
+}
+
+# Scripts in the store run as root. A shell without "test -O" answers 2.
+private_store() {
+    problem="$store is not a folder that this account owns"
+    [ -d "$store" ] && [ ! -h "$store" ] || return 1
+    [ -O "$store" ] 2>/dev/null || [ $? -gt 1 ]
+}
+
+# show NAME FILE
+show() {
+    [ -f "$2" ] || return 0
+    begin "$1"
+    problem="Cannot read $2"
+    cat "$2" 2>/dev/null || { try "$problem" cksum "$2"; return 1; }
+    finish
+}
+
+show_lock() {
+    [ -f "$store/rollback" ] || return 0
+    first_line "$store/rollback"
+    say lock "\${line#\# }"
+}
+
+# survey DTD KEPT NAMED...
+survey() {
+    locate || return 1
+    say store "$store"
+    show_lock
+    if [ -f "$store/record" ]; then
+        record_head= record_body=
+        { read -r record_head; read -r record_body; } <"$store/record"
+        say record "$record_head$nl$record_body"
+    fi
+    show file "$target" || return 1
+    for load in reload restart; do
+        if [ -f "$store/needs-$load" ]; then say needs $load; fi
+    done
+    # A change may have begun while the file was read.
+    show_lock
+    show dtd "$1" || return 1
+    [ -z "$2" ] || show kept "$store/$2" || return 1
+    shift 2
+    for named; do
+        case $named in /*) [ -f "$named" ] ;; *) [ -f "\${path%/*}/$named" ] ;; esac || say missing "$named"
+    done
+}
+
+# attributes OWNER GROUP MODE
+attributes() {
+    [ -f "$target" ] || return 0
+    say listing "$(ls -ld "$target")"
+    [ -z "$(find "$target" -prune -user "$1" -group "$2" -perm "$3" 2>/dev/null)" ] || return 0
+    [ -n "$(find "$target" -prune -user "$1" 2>/dev/null)" ] || say differs owner
+    [ -n "$(find "$target" -prune -group "$2" 2>/dev/null)" ] || say differs group
+    [ -n "$(find "$target" -prune -perm "$3" 2>/dev/null)" ] || say differs mode
+}
+
+# mend [TOKEN]: ends the change that holds the lock, if its process is gone or if it is TOKEN.
+mend() {
+    locate || return 1
+    first_line "$store/rollback"
+    held=\${line#\# }
+    [ -n "$held" ] || return 0
+    cd "$store" || return 1
+    if [ "$held" = "$1" ]; then detach rollback abort "$held" "$nonce"; else detach rollback mend "$held" "$nonce"; fi
+}
+
+# detach SCRIPT ARGUMENT...: it outlives the connection, and reports on standard error while there is one.
+detach() {
+    if command -v setsid >/dev/null 2>&1; then set -- setsid sh "$@"; else set -- sh "$@"; fi
+    "$@" </dev/null >/dev/null &
+}
+`;

@@ -1,0 +1,29 @@
+// Puts a file on hosts over SSH. Importing this loads ssh2; settings.ts and algorithms.ts do not.
+import { apply } from "./apply";
+import { inspect, Inspected } from "./inspect";
+import { restore } from "./restore";
+import { ApplyOptions, Deployment, Inspection, Outcome, Target } from "./types";
+import { Shared } from "./visit";
+
+export { digestOf } from "./digest";
+export { DeployError } from "./errors";
+export type { FailureKind, Step } from "./errors";
+export { withRemoteFiles } from "./fetch";
+export type { ReadRemoteFile, RemoteFile } from "./fetch";
+export { inspectFleet, restoreFleet, rollOut } from "./fleet";
+export type { Inspected } from "./inspect";
+export type * from "./types";
+
+/** A failure is in the outcome, and is not thrown. */
+export function applyHost(host: Deployment, options: ApplyOptions): Promise<Outcome> {
+    return Shared.use((shared) => apply(host, options, shared));
+}
+
+export function restoreHost(host: Target, options: ApplyOptions): Promise<Outcome> {
+    return Shared.use((shared) => restore(host, options, shared));
+}
+
+/** @throws DeployError */
+export function inspectHost(host: Inspected): Promise<Inspection> {
+    return Shared.use((shared) => inspect(host, shared));
+}

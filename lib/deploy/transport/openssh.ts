@@ -1,0 +1,154 @@
+// Logging in with the system's ssh.
+import { execFile, spawn } from "node:child_process";
+import { Duplex } from "node:stream";
+import { ParsedKey } from "ssh2";
+import { Failure, quoted } from "../errors";
+import { DEFAULTS } from "../settings";
+import { Connection } from "../types";
+import { expandHome, knownHostsName, parsePin } from "./host-keys";
+import { ClientFacts, Ending, Link, Ports } from "./link";
+import { Helpers, optionPath } from "./openssh-helpers";
+
+export interface OpenSshRequest {
+    readonly connection: Connection;
+    readonly ports: Ports;
+    readonly command: string;
+    readonly key?: ParsedKey;
+    readonly tunnel?: (host: string, port: number) => Promise<Duplex>;
+}
+
+/** These win over the user's configuration. A login that rode a master connection would prove nothing. */
+const FIXED_OPTIONS = [
+    "ControlMaster=no",
+    "ControlPath=none",
+    "BatchMode=yes",
+    "StrictHostKeyChecking=yes",
+    "NoHostAuthenticationForLocalhost=no",
+    "UpdateHostKeys=no",
+    "CheckHostIP=no",
+    "ClearAllForwardings=yes",
+    "ForwardAgent=no",
+    "ForwardX11=no",
+    "PermitLocalCommand=no",
+    "RemoteCommand=none",
+    "RequestTTY=no",
+    "ConnectionAttempts=1",
+    "LogLevel=VERBOSE",
+];
+
+/** Where the user names the keys, nothing else vouches for a host. */
+const NO_OTHER_TRUST = [
+    "GlobalKnownHostsFile=/dev/null",
+    "VerifyHostKeyDNS=no",
+    "IgnoreUnknown=KnownHostsCommand,UseKeychain",
+    "KnownHostsCommand=none",
+];
+
+const METHODS = ["publickey", "gssapi", "hostbased"];
+const SSH_FAILED = 255;
+
+function baseArguments({ sshConfigFile, user }: Connection): string[] {
+    return [...(sshConfigFile ? ["-F", expandHome(sshConfigFile)] : []), ...(user ? ["-l", user] : [])];
+}
+
+/** What the user's configuration makes of a host, as `ssh -G` prints it. */
+export function openSshSettings(connection: Connection): Promise<Map<string, string>> {
+    const port = connection.port === undefined ? [] : ["-p", String(connection.port)];
+    const timeout = (connection.timeoutSeconds ?? DEFAULTS.timeoutSeconds) * 1000;
+    return new Promise((resolve, reject) => {
+        const args = ["-G", "-T", ...baseArguments(connection), ...port, "--", connection.host];
+        execFile("ssh", args, { timeout }, (error, stdout, stderr) => {
+            if (error) {
+                reject(new Failure("settings", `Cannot run the system's ssh${quoted(stderr || error.message)}`));
+                return;
+            }
+            resolve(new Map([...stdout.matchAll(/^(\S+) (.*)$/gm)].map(([, name, value]) => [name, value])));
+        });
+    });
+}
+
+async function optionsFor(request: OpenSshRequest, settings: Map<string, string>, helpers: Helpers): Promise<string[]> {
+    const { connection, ports, key, tunnel } = request;
+    const { hostKey, knownHostsFile, agentSocketPath, timeoutSeconds = DEFAULTS.timeoutSeconds } = connection;
+    const hostname = settings.get("hostname") ?? connection.host;
+    const options = [...FIXED_OPTIONS, `ConnectTimeout=${timeoutSeconds}`];
+    if (hostKey !== undefined) {
+        options.push(...helpers.pins([hostKey].flat().flatMap((pin) => parsePin(pin) ?? [])), ...NO_OTHER_TRUST);
+    } else if (knownHostsFile !== undefined) {
+        options.push(`UserKnownHostsFile=${optionPath(expandHome(knownHostsFile))}`, ...NO_OTHER_TRUST);
+    }
+    if (ports.dial !== ports.knownAs[0] && !settings.has("hostkeyalias")) {
+        options.push(`HostKeyAlias=${knownHostsName(hostname, ports.knownAs[0])}`);
+    }
+    if (key) {
+        options.push(...(await helpers.agent(key)));
+    } else if (agentSocketPath) {
+        options.push(`IdentityAgent=${optionPath(agentSocketPath)}`);
+    }
+    return tunnel ? [...options, ...(await helpers.tunnel(await tunnel(hostname, ports.dial)))] : options;
+}
+
+export async function runWithOpenSsh(request: OpenSshRequest): Promise<Link> {
+    const { connection, ports, command } = request;
+    const settings = await openSshSettings(connection);
+    const helpers = new Helpers();
+    const options = await optionsFor(request, settings, helpers).catch((error) => {
+        helpers.close();
+        throw error;
+    });
+    const args = [...baseArguments(connection), "-p", String(ports.dial), ...options.flatMap((one) => ["-o", one])];
+    const ssh = spawn("ssh", [...args, "--", connection.host, command]);
+    let log = "";
+    ssh.stderr.on("data", (chunk: Buffer) => (log += log.length < 65_536 ? chunk.toString() : ""));
+    ssh.stdin.on("error", () => undefined);
+    const ended = new Promise<Ending>((resolve) => {
+        ssh.on("error", (error) => resolve({ failure: new Failure("settings", `Cannot run ssh: ${error.message}.`) }));
+        ssh.on("close", (status) => resolve(endingOf(status, log)));
+    }).finally(() => helpers.close());
+    const listed = (name: string): string[] => settings.get(name)?.split(",") ?? [];
+    const client = async (): Promise<ClientFacts> => ({
+        passed: [...log.matchAll(/^Authenticated .*using "([\w-]+)"/gm)].map(([, name]) =>
+            name.replace(/^gssapi.*/, "gssapi"),
+        ),
+        available: METHODS,
+        algorithms: {
+            kex: listed("kexalgorithms"),
+            cipher: listed("ciphers"),
+            mac: listed("macs"),
+            "hostkey-algorithm": listed("hostkeyalgorithms"),
+        },
+    });
+    const close = (): void => {
+        ssh.kill();
+        helpers.close();
+        [ssh.stdin, ssh.stdout, ssh.stderr].forEach((stream) => stream.destroy());
+    };
+    return { stdin: ssh.stdin, stdout: ssh.stdout, stderr: ssh.stderr, ended, client, close };
+}
+
+function endingOf(status: number | null, log: string): Ending {
+    if (status !== SSH_FAILED) {
+        return { status: status ?? undefined };
+    }
+    if (/^Authenticated to /m.test(log)) {
+        return {};
+    }
+    const said = quoted(log.replace(/^@.*$/gm, ""));
+    if (/Host key verification failed/.test(log)) {
+        const fingerprint = /SHA256:[\w+/]+/.exec(log)?.[0];
+        const remedy = "Read the key at the host's console, and pin it with hostKey or add it to known_hosts.";
+        const message = `ssh refused the host key${fingerprint ? ` ${fingerprint}` : ""}${said} ${remedy}`;
+        return { failure: new Failure("host-key", message) };
+    }
+    if (/Permission denied \(|Too many authentication failures/.test(log)) {
+        return { failure: new Failure("credential", `The server refused the login${said}`) };
+    }
+    const connection = /Connection refused|No route to host/.test(log)
+        ? "refused"
+        : /timed out/.test(log)
+          ? "silent"
+          : /Connection (closed|reset)|Broken pipe/.test(log)
+            ? "dropped"
+            : undefined;
+    return { failure: new Failure("unreachable", `ssh could not log in${said}`, { connection }) };
+}
