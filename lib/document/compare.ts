@@ -16,7 +16,7 @@ const UNORDERED = new Set([
 /** Certificate and blackboard tests are of one kind only when they test the same field. */
 export function kindOf({ name, attributes, extension }: Element): string {
     if (extension) {
-        return "";
+        return `+${name}`;
     }
     return name === "certificate" || name === "host-certificate" || name === "blackboard"
         ? `${name} ${attributes.field}`

@@ -8,10 +8,10 @@ import { finding, Finding, findingAt } from "./finding";
 import { Located, PolicyDocument, walk } from "./tree";
 
 /** Checks the format: the DTD's rules, those in its comments, and those of the manual. */
-export function validateDocument({ root, dtdPath }: PolicyDocument): Finding[] {
+export function validateDocument({ root, dtdPath, guarantees = [] }: PolicyDocument): Finding[] {
     const findings: Finding[] = [];
     const known: Located[] = [];
-    walk(root, (at) => {
+    const check = (at: Located): void => {
         const report: Report = (rule, severity, message) => findings.push(findingAt(at, rule, severity, message));
         checkExtensions(at, report);
         checkValues(at.element, report);
@@ -20,7 +20,12 @@ export function validateDocument({ root, dtdPath }: PolicyDocument): Finding[] {
             checkStructure(at, report, findings);
             checkCombinations(at, report);
         }
-    });
+    };
+    walk(root, check);
+    for (const { name, match, except } of guarantees) {
+        const holder = { name: `guarantees[${name}]`, attributes: {}, children: [...match, ...except] };
+        walk({ ...root, children: [holder] }, (at) => at.parent?.parent && check(at));
+    }
     for (const at of credentialFreeEndings(root).filter(({ element }) => !element.withoutCredential)) {
         const remedy =
             'Give it methods, or action: "deny" if only its children should admit; if it is meant, say withoutCredential: true.';

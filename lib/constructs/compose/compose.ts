@@ -1,0 +1,32 @@
+import { Construct, Options } from "../construct";
+import { Site } from "../mapping/site";
+import { applyDefaults, checkDefaults } from "./defaults";
+import { orderGroups } from "./groups";
+import { includedFirst, itemsOf, partsOf } from "./parts";
+import { orderRules } from "./rules";
+import { mergeSettings } from "./settings";
+
+/** The options of one policy that says all that `policy` and its components say. */
+export function compose(policy: Construct, site: Site): Options {
+    const root = partsOf(policy, site);
+    const parts = includedFirst(root);
+    parts.forEach(checkDefaults);
+    const settings = mergeSettings(root);
+    const rules = {
+        connections: applyDefaults(orderRules(root, "connections"), "connection", settings.defaults, site),
+        authentication: orderRules(root, "authentication"),
+        services: applyDefaults(orderRules(root, "services"), "service", settings.defaults, site),
+    };
+    const stated = parts.map((part) => ({ groups: itemsOf(part, "groups"), services: itemsOf(part, "services") }));
+    // An empty list is passed on only if someone wrote it, to be reported: the server's open default would hold.
+    const written = Object.entries(rules).filter(
+        ([key, list]) => list.length > 0 || parts.some(({ options }) => key in options),
+    );
+    return {
+        ...settings,
+        ...Object.fromEntries(written),
+        groups: orderGroups(rules.services, rules.authentication, stated),
+        guarantees: parts.flatMap((part) => itemsOf(part, "guarantees")),
+        accept: parts.flatMap((part) => itemsOf(part, "accept")),
+    };
+}

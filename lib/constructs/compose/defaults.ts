@@ -1,0 +1,86 @@
+// Only one rule ever applies, so a restriction for all has to be written into each.
+import { connectionRuleShape } from "../connection-rule";
+import { Construct, isConstruct, isOptions, Kind, Options, optionsOf } from "../construct";
+import { reveal } from "../inputs";
+import { checkedOptions, Fields, handledElsewhere, restricting, Shape } from "../mapping/shape";
+import { Placed, Site } from "../mapping/site";
+import { RuleDefaults } from "../policy-props";
+import { serviceRuleShape } from "../service-rule";
+import { Part } from "./parts";
+import { appliesToEveryone } from "./rules";
+
+const STAGES: Record<keyof RuleDefaults, { kind: Kind; fields: Fields }> = {
+    connection: { kind: "ConnectionRule", fields: settingsOf(connectionRuleShape) },
+    service: { kind: "ServiceRule", fields: settingsOf(serviceRuleShape) },
+};
+
+function settingsOf({ fields }: Shape): Fields {
+    const { match, group, placement, extensions, ...settings } = fields;
+    return settings;
+}
+
+/** Reports the mistakes in one policy's `defaults` once, and not at each rule that they fill. */
+export function checkDefaults({ options, site }: Part): void {
+    const check = (fields: Fields, value: unknown, at: Site): Map<string, [unknown, Site]> =>
+        isOptions(value) ? checkedOptions(fields, value, at) : (at.wrongType(value, "an object") ?? new Map());
+    if (options.defaults !== undefined) {
+        const stage = restricting(handledElsewhere);
+        for (const [name, given] of check(
+            { connection: stage, service: stage },
+            ...site.enter("defaults", options.defaults),
+        )) {
+            check(STAGES[name as keyof RuleDefaults].fields, ...given);
+        }
+    }
+}
+
+export function applyDefaults(rules: Placed[], stage: keyof RuleDefaults, merged: unknown, root: Site): Placed[] {
+    const [all, allSite] = root.enter("defaults", merged);
+    const [given, site] = allSite.enter(stage, isOptions(all) ? all[stage] : undefined);
+    if (!isOptions(given)) {
+        return rules;
+    }
+    const { kind, fields } = STAGES[stage];
+    const defaults = Object.entries(given).flatMap(([key, wrapped]): [string, Placed][] => {
+        const [value, at] = site.enter(key, wrapped);
+        return Object.hasOwn(fields, key) && value !== undefined ? [[key, new Placed(value, at.place)]] : [];
+    });
+    const closing = rules.some(({ value }) => appliesToEveryone(value))
+        ? []
+        : [new Placed(new Construct(kind, undefined, {}, site.place), site.place)];
+    return [...rules, ...closing].map((item) => {
+        const rule = item.value;
+        // A refused connection negotiates nothing.
+        if (!isConstruct(rule, kind) || !isOptions(rule.props) || reveal(rule.props.action) === "deny") {
+            return item;
+        }
+        const own = optionsOf(rule);
+        const isLeftOut = (key: string): boolean =>
+            !Object.hasOwn(own, key) || (own[key] === undefined && !fields[key].restricts);
+        const filled = defaults.filter(([key]) => isLeftOut(key)).flatMap((entry) => lessOwnSubsystems(entry, own));
+        return new Placed(
+            new Construct(kind, rule.name, { ...own, ...Object.fromEntries(filled) }, rule.place),
+            item.place,
+        );
+    });
+}
+
+/** SFTP can be said in `sftp` or in `subsystems`. A rule that says it in one gets no default for it from the other. */
+function lessOwnSubsystems([key, fill]: [string, Placed], own: Options): [string, Placed][] {
+    const isSftp = (subsystem: unknown): boolean => isOptions(subsystem) && reveal(subsystem.type) === "sftp";
+    if (key === "sftp" && [own.subsystems].flat().some(isSftp)) {
+        return [];
+    }
+    const others = key === "subsystems" && own.sftp !== undefined;
+    return [
+        [
+            key,
+            others
+                ? new Placed(
+                      [fill.value].flat().filter((subsystem) => !isSftp(subsystem)),
+                      fill.place,
+                  )
+                : fill,
+        ],
+    ];
+}

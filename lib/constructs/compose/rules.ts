@@ -1,0 +1,81 @@
+// First match wins in Tectia, so composing rules is ordering them.
+import { Construct, isConstruct, optionsOf } from "../construct";
+import { reveal } from "../inputs";
+import { Placed } from "../mapping/site";
+import { describeOrigin, includedFirst, itemsOf, Part } from "./parts";
+
+export type RuleList = "connections" | "authentication" | "services";
+
+const TIERS = ["first", undefined, "last"];
+const FALLBACK = 2;
+
+/** Guards, then ordinary rules, each with the included ones first; then fallbacks, with the included ones last. */
+export function orderRules(root: Part, key: RuleList): Placed[] {
+    const parts = includedFirst(root);
+    const tiers = new Map(parts.map((part) => [part, tiersOf(part, key)]));
+    const ordered = [0, 1].flatMap((tier) => parts.flatMap((part) => tiers.get(part)![tier]));
+    let catchAll = ordered.find(({ value }) => appliesToEveryone(value));
+    for (const part of includedFirst(root, true).reverse()) {
+        for (const fallback of tiers.get(part)![FALLBACK]) {
+            if (part === root || !catchAll) {
+                ordered.push(fallback);
+                catchAll ??= appliesToEveryone(fallback.value) ? fallback : undefined;
+            } else if (denials(fallback.value).some((denied) => !denials(catchAll!.value).includes(denied))) {
+                const blocker = root.site.movedTo(catchAll.place).within(catchAll.value as Construct).place;
+                const [, site] = root.site.enter(key, fallback);
+                const who = `a rule of ${describeOrigin(blocker)}`;
+                site.error(
+                    "hidden-deny",
+                    `This component's final deny would never apply, because ${who} matches everyone before it. Give that rule a match, or leave the component out.`,
+                );
+            }
+        }
+    }
+    return ordered;
+}
+
+function tiersOf(part: Part, key: RuleList): Placed[][] {
+    const tiers: Placed[][] = [[], [], []];
+    let reached = 0;
+    itemsOf(part, key).forEach((item, index) => {
+        const rule = item.value;
+        const placement = isConstruct(rule) ? optionsOf(rule).placement : undefined;
+        const tier = TIERS.indexOf(placement as string);
+        if (tier < reached) {
+            const [, site] = part.site.enter(key, undefined)[1].enter(index, rule);
+            const message =
+                tier < 0
+                    ? 'The placement must be "first" or "last". Correct it, or leave it out.'
+                    : 'Placements would move this rule ahead of one that is written before it. Write the "first" rules first, and the "last" ones last.';
+            (isConstruct(rule) ? site.within(rule) : site).error("placement", message);
+        }
+        reached = Math.max(reached, tier);
+        tiers[reached].push(item);
+    });
+    return tiers;
+}
+
+export function appliesToEveryone(rule: unknown): boolean {
+    if (!isConstruct(rule)) {
+        return false;
+    }
+    const options = optionsOf(rule);
+    const key = rule.kind === "ServiceRule" ? "group" : "match";
+    const who = options[key];
+    if (isConstruct(who, "Group")) {
+        return appliesToEveryone(who);
+    }
+    return !Object.hasOwn(options, key) || [who].flat().some((selector) => isConstruct(selector, "everyone"));
+}
+
+/** What a rule denies. A block that has children can still admit through them, which counts as a denial of its own. */
+function denials(rule: unknown): string[] {
+    const options = isConstruct(rule) ? optionsOf(rule) : {};
+    const isDeny = (value: unknown): boolean => reveal(value) === "deny";
+    const actionsOf = (value: unknown): unknown[] =>
+        [value].flat().map((item) => (item as { action?: unknown } | undefined)?.action ?? item);
+    return Object.entries(options).flatMap(([key, value]) => {
+        const outright = key === "action" ? options.children === undefined : isDeny(value);
+        return actionsOf(value).some(isDeny) ? [outright ? key : `${key}: ${JSON.stringify(options)}`] : [];
+    });
+}

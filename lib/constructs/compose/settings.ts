@@ -1,0 +1,153 @@
+// Merges what is not a rule. A policy's own value wins over those it includes, and those must agree.
+import { Place } from "../../document/tree";
+import { isConstruct, isOptions, Options } from "../construct";
+import { reveal } from "../inputs";
+import { Placed, Site } from "../mapping/site";
+import { describeOrigin, Part, sameValue } from "./parts";
+
+/** Options whose keys merge one by one. */
+const RECORDS = new Set([
+    "",
+    "settings",
+    "pam",
+    "limits",
+    "domainPolicy",
+    "protocolParameters",
+    "authFileModes",
+    "certificateValidation",
+    "defaults",
+    "defaults.connection",
+    "defaults.service",
+]);
+
+const nameOf = (item: unknown): unknown => (isConstruct(item) || isOptions(item) ? reveal(item.name) : undefined);
+
+/** Lists that are joined, with what makes two items the same thing. Undefined means only their whole content does. */
+const LISTS = new Map<string, (item: unknown) => unknown>([
+    ["listeners", nameOf],
+    ["certificateValidation.caCertificates", nameOf],
+    [
+        "logging",
+        (item) =>
+            isOptions(item) && Array.isArray(item.events) && item.events.length === 1
+                ? reveal(item.events[0])
+                : undefined,
+    ],
+    ...[
+        "certificateValidation.ldapServers",
+        "certificateValidation.ocspResponders",
+        "certificateValidation.crlPrefetch",
+        "emptyBlocks",
+        "extensions",
+    ].map((path): [string, () => undefined] => [path, () => undefined]),
+]);
+
+const NOT_SETTINGS = ["name", "include", "connections", "authentication", "services", "groups", "guarantees", "accept"];
+
+/** A value, and the values that compete with it. Only the including policy can settle that, so it is kept to the end. */
+class Contested extends Placed {
+    constructor(
+        first: Placed,
+        readonly rival: Placed,
+    ) {
+        super(first.value, first.place);
+    }
+}
+
+/** The merged settings, with each value that came from a component wrapped in `Placed`. */
+export function mergeSettings(root: Part): Options {
+    const merged = new Map<Part, Placed>();
+    const of = (part: Part): Placed => {
+        if (!merged.has(part)) {
+            const own = Object.fromEntries(Object.entries(part.options).filter(([key]) => !NOT_SETTINGS.includes(key)));
+            merged.set(part, merge("", part.includes.map(of), new Placed(own, part.site.place)));
+        }
+        return merged.get(part)!;
+    };
+    const settings = of(root).value;
+    reportConflicts(settings, root.site);
+    return settings as Options;
+}
+
+function merge(path: string, included: readonly Placed[], own?: Placed): Placed {
+    const all = own ? [...included, own] : included;
+    const set = all.filter(({ value }) => value !== undefined);
+    if (set.length <= 1) {
+        return set[0] ?? all[0];
+    }
+    const place = set[set.length - 1].place;
+    if (RECORDS.has(path) && set.every(({ value }) => isOptions(value))) {
+        const at = (holder: Placed | undefined, key: string): Placed[] =>
+            isOptions(holder?.value) && Object.hasOwn(holder.value, key)
+                ? [placed(holder.value[key], holder.place)]
+                : [];
+        const keys = new Set(set.flatMap(({ value }) => Object.keys(value as Options)));
+        const entries = [...keys].map((key) => [
+            key,
+            merge(
+                path ? `${path}.${key}` : key,
+                included.flatMap((holder) => at(holder, key)),
+                at(own, key)[0],
+            ),
+        ]);
+        return new Placed(Object.fromEntries(entries), place);
+    }
+    if (LISTS.has(path) && set.every(({ value }) => Array.isArray(value))) {
+        return new Placed(joinLists(path, included, own), place);
+    }
+    return own?.value === undefined ? agreed(set) : own;
+}
+
+function placed(value: unknown, place: Place): Placed {
+    return value instanceof Placed ? value : new Placed(value, place);
+}
+
+function agreed(values: readonly Placed[]): Placed {
+    const rival = values.find(({ value }) => !sameValue(value, values[0].value));
+    return rival ? new Contested(values[0], rival) : (values.find((value) => value instanceof Contested) ?? values[0]);
+}
+
+function joinLists(path: string, included: readonly Placed[], own?: Placed): Placed[] {
+    const identify = LISTS.get(path)!;
+    const itemsOf = (holder?: Placed): Placed[] =>
+        ((holder?.value ?? []) as unknown[])
+            .map((item) => placed(item, holder!.place))
+            .flatMap((item) => (path === "logging" ? eachEvent(item) : [item]));
+    const isSame = (a: Placed, b: Placed): boolean =>
+        identify(a.value) === undefined ? sameValue(a.value, b.value) : identify(a.value) === identify(b.value);
+    const owned = itemsOf(own);
+    const rivals: Placed[][] = [];
+    for (const item of included
+        .flatMap(itemsOf)
+        .filter((candidate) => !owned.some((mine) => isSame(mine, candidate)))) {
+        (rivals.find(([first]) => isSame(first, item)) ?? rivals[rivals.push([]) - 1]).push(item);
+    }
+    return [...rivals.map(agreed), ...owned];
+}
+
+/** Two components conflict over one event, not over the list that it stands in. */
+function eachEvent(item: Placed): Placed[] {
+    const { value, place } = item;
+    return isOptions(value) && Array.isArray(value.events) && value.events.length > 1
+        ? value.events.map((event) => new Placed({ ...value, events: [event] }, place))
+        : [item];
+}
+
+function reportConflicts(value: unknown, site: Site): void {
+    const entries: [string | number, unknown][] = Array.isArray(value)
+        ? [...value.entries()]
+        : isOptions(value)
+          ? Object.entries(value)
+          : [];
+    for (const [key, item] of entries.filter(([, candidate]) => candidate instanceof Placed)) {
+        const [inner, at] = site.enter(key, item);
+        if (item instanceof Contested) {
+            const both = `${describeOrigin(item.place)} and ${describeOrigin(item.rival.place)}`;
+            at.movedTo({ file: item.rival.place.file, line: item.rival.place.line }).error(
+                "component-conflict",
+                `This is set differently by ${both}. Set it in the policy that includes them.`,
+            );
+        }
+        reportConflicts(inner, at);
+    }
+}

@@ -1,0 +1,71 @@
+import { CallSite, captureCallSite } from "./call-site";
+
+/** Marks constructs in place of `instanceof`, so that a component can bring its own copy of this package. */
+const BRAND = Symbol.for("pulumi-tectia.construct");
+
+export type Kind =
+    "Policy" | "Listener" | "ConnectionRule" | "AuthBlock" | "ServiceRule" | "Group" | "never" | "always" | "everyone";
+
+export type Options = Readonly<Record<string, unknown>>;
+
+/** An immutable value. Its options are checked when a policy is synthesized, so that all errors come at once. */
+export class Construct<K extends Kind = Kind> {
+    declare readonly kind: K;
+    declare readonly name: string | undefined;
+    /** @internal Other copies of this package read `kind`, `name`, `props` and `place`: keep them. */
+    declare readonly props: unknown;
+    /** @internal */
+    declare readonly place: CallSite;
+
+    /** @internal */
+    constructor(kind: K, name: string | undefined, props: unknown, place: CallSite = captureCallSite()) {
+        Object.defineProperties(this, {
+            [BRAND]: { value: true },
+            kind: { value: kind, enumerable: true },
+            name: { value: name, enumerable: true },
+            props: { value: props, enumerable: true },
+            place: { value: place },
+        });
+    }
+}
+
+export function isConstruct<K extends Kind>(value: unknown, kind?: K): value is Construct<K> {
+    return (
+        typeof value === "object" &&
+        value !== null &&
+        BRAND in value &&
+        (kind === undefined || (value as unknown as Construct).kind === kind)
+    );
+}
+
+/** A plain object. A Map or a Set is not one: read as options it would look empty, and so restrict nothing. */
+export function isOptions(value: unknown): value is Options {
+    if (typeof value !== "object" || value === null) {
+        return false;
+    }
+    const prototype: unknown = Object.getPrototypeOf(value);
+    return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+export function optionsOf({ props }: Construct): Options {
+    return isOptions(props) ? props : {};
+}
+
+export function mapOptions(options: Options, change: (value: unknown) => unknown): Options {
+    return Object.fromEntries(Object.entries(options).map(([key, value]) => [key, change(value)]));
+}
+
+/** A frozen copy, so that changing an array later does not change a construct built from it. */
+export function snapshot(value: unknown): unknown {
+    if (Array.isArray(value)) {
+        return Object.freeze(Array.from(value, snapshot));
+    }
+    return isOptions(value) ? Object.freeze(mapOptions(value, snapshot)) : value;
+}
+
+/** Sorts out the arguments of a constructor whose name is optional. A name of the wrong type is kept, and reported. */
+export function nameAndProps(args: readonly unknown[]): [name: string | undefined, props: unknown] {
+    const named = typeof args[0] === "string" || args.length > 1;
+    const rest = named ? args.slice(1) : args;
+    return [named ? (args[0] as string) : undefined, rest.length === 0 ? {} : snapshot(rest[0])];
+}

@@ -1,0 +1,101 @@
+import { resolve } from "node:path";
+import { Finding, formatPlace, hasErrors, PolicyError } from "../document/finding";
+import { ReadDocument, readXml } from "../document/read";
+import { readBounded } from "../document/read/includes";
+import { lineAt, refuse } from "../document/read/refusal";
+import { writeXml } from "../document/write";
+import { Construct, isConstruct, isOptions, nameAndProps } from "./construct";
+import { adoptPlaces, convert } from "./from-document";
+import { Reading } from "./mapping/reading";
+import { PolicyProps } from "./policy-props";
+import { render } from "./render";
+import { FROM_FILE, synthesize } from "./synthesize";
+
+/** How an existing file is read. */
+export interface FromXmlOptions {
+    /**
+     * What `&configdir;` stands for.
+     * @default "/etc/ssh2"
+     */
+    readonly configDir?: string;
+    /** Folders from which includes may be read, besides the file's own. */
+    readonly includeDirs?: readonly string[];
+}
+
+/**
+ * A whole `ssh-server-config.xml`, or a component of one. What it leaves out is not written, so the server's default
+ * holds.
+ *
+ * @example
+ * const policy = new tectia.Policy({
+ *     include: [tectia.baseline()],
+ *     services: [new tectia.ServiceRule({ group: admins, terminal: "allow", sftp: "allow" })],
+ * });
+ */
+export class Policy extends Construct<"Policy"> {
+    constructor(props?: PolicyProps);
+    constructor(...args: unknown[]) {
+        const [given, props] = nameAndProps(args);
+        const name = isOptions(props) && typeof props.name === "string" ? props.name : given;
+        super("Policy", name, props);
+    }
+
+    /**
+     * The policy of an existing file's text. Give bytes, or use `fromFile`, to have the encoding detected.
+     * @throws PolicyError with every error in the text.
+     */
+    static fromXml(xml: string | Uint8Array, options: FromXmlOptions = {}): Policy {
+        if (typeof xml === "string" && xml.includes("\uFFFD")) {
+            const remedy = "Pass the file's bytes, or use Policy.fromFile.";
+            refuse("encoding", `The text was decoded with the wrong encoding, and has lost a character. ${remedy}`, {
+                line: lineAt(xml, xml.indexOf("\uFFFD")),
+            });
+        }
+        return policyOf(readXml(xml, options));
+    }
+
+    /**
+     * The policy of an existing file, with the files that it includes.
+     * @throws PolicyError with every error in the file.
+     */
+    static fromFile(path: string, options: FromXmlOptions = {}): Policy {
+        return policyOf(readXml(readBounded(path), { ...options, file: resolve(path) }));
+    }
+
+    /** Every finding about the format and the guarantees. One of severity `error` stops `toXml` and a deploy. */
+    async validate(): Promise<Finding[]> {
+        return (await synthesize(this)).findings;
+    }
+
+    /**
+     * The file's text, with any secrets in the clear. It needs no engine when the values are plain.
+     * @throws PolicyError with every error in the policy.
+     */
+    async toXml(): Promise<string> {
+        const { document, findings, pending } = await synthesize(this);
+        if (hasErrors(findings)) {
+            throw new PolicyError(findings);
+        }
+        if (pending) {
+            throw new Error(
+                "The policy has values that are not known in this preview. Use the xml output of ServerConfig, which waits for them.",
+            );
+        }
+        return writeXml(document);
+    }
+}
+
+/** @internal */
+export function isPolicy(value: unknown): value is Policy {
+    return isConstruct(value, "Policy");
+}
+
+/** @internal */
+export function policyOf(file: ReadDocument): Policy {
+    const { props, findings } = convert(file, new Reading());
+    const policy = new Policy({ name: formatPlace({ file: file.root.place?.file }) || undefined, ...props });
+    const made = render(policy);
+    adoptPlaces(file, made.document, made.findings);
+    FROM_FILE.set(policy, { document: made.document, findings });
+    return policy;
+}

@@ -1,0 +1,77 @@
+// The constructs as users see them. Components are built on this alone.
+export { PolicyError } from "../document/finding";
+export type { Finding, Severity } from "../document/finding";
+export type { CipherName, HostKeyAlgorithmName, KexName, MacName } from "../schema/algorithms";
+export type { Platform } from "../schema/paths";
+export { AuthBlock } from "./auth-block";
+export type { AuthBlockProps, BlackboardEntry, LoginRestrictions } from "./auth-block";
+export type {
+    AuthMethods,
+    GssapiMethod,
+    HostbasedMethod,
+    KeyboardInteractiveMethod,
+    OptionalMethod,
+    PasswordMethod,
+    PublicKeyMethod,
+} from "./auth-methods";
+export type {
+    CaCertificate,
+    CertificateValidation,
+    CrlAutoUpdate,
+    CrlPrefetch,
+    LdapServer,
+    OcspResponder,
+} from "./certificate-validation";
+export type { Action, FileOrText, Placement } from "./common";
+export { ConnectionRule } from "./connection-rule";
+export type { Algorithm, ConnectionRuleProps, ConnectionSettings, Rekey } from "./connection-rule";
+export type { Extension, ExtensionElement } from "./extensions";
+export { Group } from "./group";
+export type { GroupProps } from "./group";
+export { always, never } from "./guarantee";
+export type { Guarantee, GuaranteeProps, MethodName, RequestName } from "./guarantee";
+export type { Input, List, OneOrMany } from "./inputs";
+export { Listener } from "./listener";
+export type { ListenerProps } from "./listener";
+export { Policy } from "./policy";
+export type { FromXmlOptions } from "./policy";
+export type { AcceptedFinding, AuthFileModes, PolicyProps, RuleDefaults } from "./policy-props";
+export { everyone } from "./selector";
+export type {
+    AccountMatch,
+    CertificateFieldMatch,
+    CertificateMatch,
+    Everyone,
+    FlagMatch,
+    IpMatch,
+    ListenerMatch,
+    Match,
+    PatternMatch,
+    PublicKeyMatch,
+    Selector,
+} from "./selector";
+export type {
+    DomainPolicy,
+    ExternalKey,
+    Limits,
+    LogEvents,
+    Pam,
+    ProtocolParameters,
+    ServantLifetime,
+    ServerHostKey,
+} from "./server-params";
+export type { ServerSettings } from "./server-settings";
+export { ServiceRule } from "./service-rule";
+export type { CommandRule, Environment, ServiceRuleProps, ServiceSettings, Terminal } from "./service-rule";
+export type {
+    AixLamSubmethod,
+    GenericSubmethod,
+    PamSubmethod,
+    PasswordSubmethod,
+    RadiusServer,
+    RadiusSubmethod,
+    SecurIdSubmethod,
+    Submethod,
+} from "./submethods";
+export type { Subsystem, SubsystemAttribute, SubsystemSettings } from "./subsystems";
+export type { LocalTunnelRule, RemoteTunnelRule, TunnelEnd, TunnelListen } from "./tunnels";
