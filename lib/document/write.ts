@@ -9,7 +9,8 @@ export interface Template {
     readonly secrets: readonly string[];
 }
 
-const MANAGED = " Managed by pulumi-tectia. Change the program and run `pulumi up`: an edit made here is replaced. ";
+export const MANAGED_COMMENT =
+    " Managed by pulumi-tectia. Change the program and run `pulumi up`: an edit made here is replaced. ";
 
 const SECRET_MARKER = "&secret;";
 
@@ -60,7 +61,9 @@ export function writeTemplate({ root, dtdPath }: PolicyDocument): Template {
         }
         element.children.forEach((nested) => write(node, nested));
     };
-    const xml = create({ version: "1.0", encoding: "UTF-8" }).dtd({ name: root.name, sysID: dtdPath }).com(MANAGED);
+    const xml = create({ version: "1.0", encoding: "UTF-8" })
+        .dtd({ name: root.name, sysID: dtdPath })
+        .com(MANAGED_COMMENT);
     write(xml, root);
     return { text: xml.end({ prettyPrint: true, spaceBeforeSlash: true }) + "\n", secrets };
 }

@@ -1,0 +1,96 @@
+// An existing file becomes the module that its owner would have written.
+import { compileFunction } from "node:vm";
+import { format } from "prettier";
+import { Construct } from "../constructs/construct";
+import { adoptPlaces, convert } from "../constructs/from-document";
+import { Reading } from "../constructs/mapping/reading";
+import * as tectia from "../constructs/public";
+import { render } from "../constructs/render";
+import { Finding } from "../document/finding";
+import { ReadDocument } from "../document/read";
+import { Element, Place } from "../document/tree";
+import { MANAGED_COMMENT } from "../document/write";
+import { Code, commentLines, definition, Identifiers, Scope, stringLiteral } from "./typescript";
+
+/** An inline secret that the module reads from Pulumi config. */
+export interface MovedSecret {
+    readonly key: string;
+    readonly element: string;
+    readonly place?: Place;
+}
+
+export interface Imported {
+    readonly source: string;
+    readonly secrets: readonly MovedSecret[];
+    /** Warnings about the file. */
+    readonly findings: readonly Finding[];
+}
+
+const STYLE = { parser: "typescript", printWidth: 120, tabWidth: 4 };
+
+/** @throws PolicyError when the file has errors, or when the module would not mean the same. */
+export async function importFile(file: ReadDocument, inlineSecrets = false): Promise<Imported> {
+    const secrets = new Map<string, Element>();
+    const moveToConfig = (element: Element): Code => {
+        const base = element.name === "private" ? "hostPrivateKey" : "radiusSharedSecret";
+        const earlier = [...secrets.values()].filter(({ name }) => name === element.name).length;
+        const key = base + (earlier === 0 ? "" : earlier + 1);
+        secrets.set(key, element);
+        return new Code(`config.requireSecret(${stringLiteral(key)})`);
+    };
+    const reading = new Reading(inlineSecrets ? undefined : moveToConfig);
+    const { props, groups, findings } = convert(file, reading);
+
+    const clean = (comments: readonly string[]): string[] =>
+        comments
+            .filter((comment) => comment !== MANAGED_COMMENT)
+            .map((comment) => (inlineSecrets ? comment : withoutSecrets(comment, [...secrets.values()])));
+    const identifiers = new Identifiers(["tectia", "pulumi", "config", "policy"]);
+    const names = new Map<unknown, string>(groups.map((group) => [group, identifiers.for(group.name!, "Group")]));
+    const scope: Scope = {
+        commentsAt: (owner, key) => clean(reading.commentsAt(owner, key)),
+        nameOf: (value) => names.get(value),
+    };
+    const statements = [
+        secrets.size > 0 ? "const config = new pulumi.Config();\n" : "",
+        groups
+            .map(
+                (group, index) =>
+                    `${commentLines(scope.commentsAt(groups, index))}const ${names.get(group)} = ${definition(group, scope)};\n`,
+            )
+            .join(""),
+        `${commentLines(clean(file.root.comments ?? []))}const policy = new tectia.Policy(${definition(props, scope)});\n`,
+    ];
+    const body = await format(statements.join("\n"), STYLE);
+
+    const made = render(run(body, secrets));
+    adoptPlaces(file, made.document, made.findings);
+    const imports = `${secrets.size > 0 ? 'import * as pulumi from "@pulumi/pulumi";\n' : ""}import * as tectia from "pulumi-tectia";\n`;
+    return {
+        source: `${imports}\n${body}\nexport default policy;\n`,
+        secrets: [...secrets].map(([key, { name, place }]) => ({ key, element: name, place })),
+        findings,
+    };
+}
+
+/** Runs the very text that is printed, so that the check covers the generator and the formatter too. */
+function run(body: string, secrets: ReadonlyMap<string, Element>): Construct {
+    class Config {
+        requireSecret(key: string): string | undefined {
+            return secrets.get(key)?.text;
+        }
+    }
+    return compileFunction(`"use strict";\n${body}\nreturn policy;`, ["tectia", "pulumi"])(tectia, {
+        Config,
+    }) as Construct;
+}
+
+/** Old keys and secrets are often left in the file, commented out. */
+function withoutSecrets(comment: string, secrets: readonly Element[]): string {
+    const blanked = comment
+        .replace(/(<(private|radius-shared-secret)\b[^<>]*(?<!\/)>)[^]*?(?=<\/\2|$)/g, "$1[secret]")
+        .replace(/-+ ?BEGIN [^\n]{0,40}PRIVATE KEY[^]*/, "[secret]");
+    return secrets
+        .map(({ text }) => text!.trim())
+        .reduce((text, secret) => (secret.length > 3 ? text.replaceAll(secret, "[secret]") : text), blanked);
+}
