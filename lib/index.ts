@@ -1,1 +1,15 @@
 export * from "./constructs/public";
+
+export { allowFrom } from "./components/allow-from";
+export type { AllowFromProps } from "./components/allow-from";
+export { baseline } from "./components/baseline";
+export type { BaselineProps } from "./components/baseline";
+export { breakGlass } from "./components/break-glass";
+export type { BreakGlass, BreakGlassProps } from "./components/break-glass";
+export { certificateLogin } from "./components/certificate-login";
+export type { CertificateIdentity, CertificateLoginProps } from "./components/certificate-login";
+export { multiFactor } from "./components/multi-factor";
+export type { MultiFactorProps } from "./components/multi-factor";
+export type { Exception } from "./components/options";
+export { forcedCommand, jumpHost, sftpOnly } from "./components/single-purpose";
+export type { Destination, ForcedCommandProps, JumpHostProps, SftpOnlyProps } from "./components/single-purpose";

@@ -1,5 +1,5 @@
 // First match wins in Tectia, so composing rules is ordering them.
-import { Construct, isConstruct, optionsOf } from "../construct";
+import { Construct, isConstruct, isOptions, optionsOf } from "../construct";
 import { reveal } from "../inputs";
 import { Placed } from "../mapping/site";
 import { describeOrigin, includedFirst, itemsOf, Part } from "./parts";
@@ -68,14 +68,15 @@ export function appliesToEveryone(rule: unknown): boolean {
     return !Object.hasOwn(options, key) || [who].flat().some((selector) => isConstruct(selector, "everyone"));
 }
 
-/** What a rule denies. A block that has children can still admit through them, which counts as a denial of its own. */
+/** What a rule denies. A block that can admit through its children is no deny, whatever its own action. */
 function denials(rule: unknown): string[] {
-    const options = isConstruct(rule) ? optionsOf(rule) : {};
-    const isDeny = (value: unknown): boolean => reveal(value) === "deny";
-    const actionsOf = (value: unknown): unknown[] =>
-        [value].flat().map((item) => (item as { action?: unknown } | undefined)?.action ?? item);
+    const options = isConstruct(rule) && !optionsOf(rule).children ? optionsOf(rule) : {};
+    const isDeny = (value: unknown): boolean => reveal(isOptions(value) ? value.action : value) === "deny";
     return Object.entries(options).flatMap(([key, value]) => {
-        const outright = key === "action" ? options.children === undefined : isDeny(value);
-        return actionsOf(value).some(isDeny) ? [outright ? key : `${key}: ${JSON.stringify(options)}`] : [];
+        if (![value].flat().some(isDeny)) {
+            return [];
+        }
+        // A deny of some tunnels is covered only by the very same deny.
+        return reveal(value) === "deny" ? [key] : [`${key}: ${JSON.stringify(value)}`];
     });
 }
