@@ -1,5 +1,5 @@
 import type * as pulumi from "@pulumi/pulumi";
-import { Finding } from "../document/finding";
+import { Finding, hasErrors } from "../document/finding";
 import { PolicyDocument } from "../document/tree";
 import { validateDocument } from "../document/validate";
 import { Construct, isConstruct } from "./construct";
@@ -33,5 +33,9 @@ export async function synthesize(policy: Construct<"Policy">): Promise<Synthesis
     const { construct, outputs, pending } = await resolveInputs(policy);
     const { document, findings: optionFindings } = render(construct);
     const findings = [...optionFindings, ...validateDocument(document)];
+    if (document.guarantees?.length && !hasErrors(findings)) {
+        const analysis = module.require("../analysis/guarantees") as typeof import("../analysis/guarantees");
+        findings.push(...analysis.guaranteeFindings(document));
+    }
     return { document, findings, pending, outputs };
 }

@@ -1,0 +1,168 @@
+import { Element, Located } from "../../document/tree";
+import { METHOD_ELEMENTS } from "../../schema/elements";
+import { LoginMethod } from "../login";
+import { FALSE, Lit, TRUE } from "../logic/circuit";
+import { remember, within } from "./elements";
+import { Choice } from "./selectors";
+import { Extension, extensionsBelow, extensionsOf } from "./space";
+import { START, State } from "./state";
+import { Surroundings } from "./tests";
+
+export const DEFAULT_METHODS: readonly LoginMethod[] = ["gssapi", "publickey", "keyboard-interactive", "password"];
+
+/** A place in a chain: the block just satisfied, if any, and its children as they match in this state. */
+export interface Level {
+    readonly parent?: Located;
+    readonly state: State;
+    readonly choice: Choice;
+    readonly blocks: readonly Block[];
+}
+
+export interface Block {
+    readonly at: Located;
+    /** One for each different state that its methods can leave. */
+    readonly branches: readonly Branch[];
+    /** That its mapper, if it has one, succeeds. */
+    readonly mapped: Lit;
+    readonly extensions: readonly Extension[];
+    /** Whether it is at the top, allows, and has neither methods nor children. */
+    readonly empty: boolean;
+}
+
+export interface Branch {
+    /** Alternatives. Empty when the block asks for nothing. */
+    readonly methods: readonly Located[];
+    readonly next: Level;
+}
+
+/** Says whether the user can pass a method. The element is absent for a built-in default. */
+export type Passes = (method: LoginMethod, element?: Element) => Lit;
+
+/** A condition on the logins that reach each place in the chains. */
+export interface Outcomes {
+    readonly whole: Lit;
+    from(level: Level): Lit;
+    /** That the user gets past a branch's methods. */
+    opens(block: Block, branch: Branch): Lit;
+}
+
+export function methodOf({ element }: Located): LoginMethod | "none" {
+    return element.name.slice("auth-".length) as LoginMethod | "none";
+}
+
+export class Authentication {
+    readonly top: Level;
+    /** Every level, parents first. */
+    readonly levels: Level[] = [];
+    private readonly built = new Map<Located | undefined, Map<string, Level>>();
+
+    /** @param tested The kinds of test that the policy uses. What none of them reads is not tracked. */
+    constructor(
+        readonly section: Located | undefined,
+        private readonly surroundings: Surroundings,
+        private readonly tested: ReadonlySet<string>,
+    ) {
+        this.top = this.level(undefined, START);
+        this.levels.reverse();
+    }
+
+    /** Whether the built-in methods apply, since there is no block. */
+    get builtIn(): boolean {
+        return this.top.blocks.length === 0;
+    }
+
+    /** The states in which a login can be admitted. */
+    get endings(): Level[] {
+        return this.builtIn ? [this.top] : this.levels.filter(({ parent }) => parent);
+    }
+
+    /**
+     * That the user is admitted, and `then` is true of where the chain ends. The client picks among the methods
+     * that it can pass, so one way in is enough.
+     */
+    outcomes(then: (ending: Level) => Lit, passes?: Passes): Outcomes {
+        const { space } = this.surroundings;
+        const { circuit } = space;
+        const can: Passes = passes ?? ((method) => space.inputs.method(method));
+        const byDefault = circuit.any(DEFAULT_METHODS.map((method) => can(method)));
+        const opens = (block: Block, { methods }: Branch): Lit => {
+            if (methods.length === 0) {
+                return block.empty ? circuit.choose(space.rival("empty-block-admits"), byDefault, TRUE) : TRUE;
+            }
+            const passed = (at: Located): Lit =>
+                methodOf(at) === "none" ? TRUE : can(methodOf(at) as LoginMethod, at.element);
+            return circuit.any(methods.map(passed));
+        };
+        const through = (block: Block): Lit => {
+            const ways = block.branches.map((branch) => circuit.and(opens(block, branch), from(branch.next)));
+            return space.unless(block.extensions, circuit.and(block.mapped, circuit.any(ways)));
+        };
+        const results = new Map<Level, Lit>();
+        const from = (level: Level): Lit =>
+            remember(results, level, () => {
+                const allowed = level.parent ? space.says(level.parent, "action", "allow") : FALSE;
+                const endsHere =
+                    allowed === FALSE || level.choice.order.any === TRUE ? FALSE : circuit.and(allowed, then(level));
+                return level.choice.select((index) => through(level.blocks[index]), endsHere);
+            });
+        const admitted = this.builtIn ? circuit.and(byDefault, then(this.top)) : from(this.top);
+        return { whole: space.unless(extensionsOf(this.section), admitted), from, opens };
+    }
+
+    private level(parent: Located | undefined, state: State): Level {
+        // The rest of the state follows from the parent.
+        const variants = remember(this.built, parent, () => new Map<string, Level>());
+        return remember(variants, `${state.keys} ${state.hosts}`, () => {
+            const items = within(parent ?? this.section, "authentication");
+            const choice = Choice.of(items, state, this.surroundings);
+            const level = { parent, state, choice, blocks: items.map((at) => this.block(at, state, !parent)) };
+            this.levels.push(level);
+            return level;
+        });
+    }
+
+    private block(at: Located, before: State, topLevel: boolean): Block {
+        const { space } = this.surroundings;
+        const { tested } = this;
+        const methods = within(at, ...METHOD_ELEMENTS);
+        const [mapper] = within(at, "mapper");
+        const state: State = {
+            ...before,
+            account: within(at, "set-user")[0] ?? before.account,
+            group: at.element.attributes["set-group"] === undefined ? before.group : at,
+            writers: tested.has("blackboard") ? [...before.writers, ...within(at, "set-blackboard", "mapper")] : [],
+        };
+        const after = (method?: Located): State => {
+            const name = method && methodOf(method);
+            if (name === "publickey" && (tested.has("certificate") || tested.has("publickey-passed"))) {
+                return { ...state, keys: Math.min(2, state.keys + 1) };
+            }
+            return name === "hostbased" && tested.has("host-certificate")
+                ? { ...state, hosts: Math.min(2, state.hosts + 1) }
+                : state;
+        };
+        const byLevel = new Map<Level, Located[]>(methods.length === 0 ? [[this.level(at, state), []]] : []);
+        methods.forEach((method) => remember(byLevel, this.level(at, after(method)), () => []).push(method));
+
+        const command = mapper && space.label(mapper.element, "command");
+        const own = within(at).filter(
+            ({ element }) => element.name !== "selector" && element.name !== "authentication",
+        );
+        return {
+            at,
+            branches: [...byLevel].map(([next, alternatives]) => ({ next, methods: alternatives })),
+            mapped: mapper
+                ? space.inputs.flag(
+                      ["mappers", command, "succeeds"],
+                      `whether the mapper ${command} succeeds (--mapper)`,
+                  )
+                : TRUE,
+            extensions: [...extensionsOf(at), ...own.flatMap(extensionsBelow)],
+            empty:
+                topLevel &&
+                methods.length === 0 &&
+                within(at, "authentication").length === 0 &&
+                at.element.attributes.action !== "deny",
+        };
+    }
+}

@@ -1,0 +1,90 @@
+// Small questions about elements that the whole model asks.
+import { formatPlace } from "../../document/finding";
+import {
+    attribute,
+    Element,
+    isPending,
+    isSecret,
+    Located,
+    locatedChildren,
+    MASK,
+    pathOf,
+    TEXT,
+} from "../../document/tree";
+import { ELEMENTS } from "../../schema/elements";
+
+const childrenCache = new WeakMap<Located, Located[]>();
+
+/** The children with these names, or all of them. Extensions are left out, and the same objects come back each time. */
+export function within(at: Located | undefined, ...names: string[]): Located[] {
+    if (!at) {
+        return [];
+    }
+    let children = childrenCache.get(at);
+    if (!children) {
+        childrenCache.set(at, (children = locatedChildren(at).filter(({ element }) => !element.extension)));
+    }
+    return names.length === 0 ? children : children.filter(({ element }) => names.includes(element.name));
+}
+
+export function allows({ element }: Located): boolean {
+    return attribute(element, "action") === "allow";
+}
+
+/** The path, and the source line where it is known. */
+export function cite(at: Located): string {
+    const place = formatPlace(at.element.place);
+    return place ? `${pathOf(at)} (${place})` : pathOf(at);
+}
+
+/** A value as a sentence may show it, unquoted. */
+export function visible(element: Element, name: string): string {
+    return isSecret(element, name) ? MASK : ((name === TEXT ? element.text : attribute(element, name)) ?? "");
+}
+
+/** Such as `user name="svc-*"`. */
+export function describeElement(element: Element, omit: readonly string[] = []): string {
+    const value = (name: string): string => (isSecret(element, name) ? MASK : JSON.stringify(element.attributes[name]));
+    const names = Object.keys(element.attributes).filter((name) => !omit.includes(name));
+    return [element.name, ...names.map((name) => `${name}=${value(name)}`)].join(" ");
+}
+
+/** The attributes that are written or have a default, in a fixed order. */
+export function attributeNames(element: Element): string[] {
+    const specs = element.extension ? {} : ELEMENTS.get(element.name)?.attributes;
+    return Object.keys({ ...specs, ...element.attributes })
+        .filter((name) => attribute(element, name) !== undefined)
+        .sort();
+}
+
+const identities = new WeakMap<Element, number>();
+let lastIdentity = 0;
+
+export function identity(element: Element): number {
+    if (!identities.has(element)) {
+        identities.set(element, ++lastIdentity);
+    }
+    return identities.get(element)!;
+}
+
+/** Equal for elements that say the same. It holds secrets: compare it, never show it. */
+export function signature(element: Element, omit: readonly string[] = []): string {
+    const values = attributeNames(element)
+        .filter((name) => !omit.includes(name))
+        .map((name) => [name, isPending(element, name) ? identity(element) : attribute(element, name)]);
+    const text = isPending(element, TEXT) ? identity(element) : element.text?.trim();
+    const children = element.children.filter(({ name }) => !omit.includes(name)).map((nested) => signature(nested));
+    return `${element.name}${JSON.stringify([values, text || ""])}(${children.join()})`;
+}
+
+/** Such as `a, b and c`. */
+export function listed(items: readonly string[], conjunction = "and"): string {
+    return items.length <= 1 ? items.join("") : `${items.slice(0, -1).join(", ")} ${conjunction} ${items.at(-1)}`;
+}
+
+export function remember<Key, Value>(cache: Map<Key, Value>, key: Key, make: () => Value): Value {
+    if (!cache.has(key)) {
+        cache.set(key, make());
+    }
+    return cache.get(key)!;
+}

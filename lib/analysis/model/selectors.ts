@@ -1,0 +1,115 @@
+// How tests combine into selectors, and selectors into a first-match list.
+import { Located } from "../../document/tree";
+import { FALSE, Lit, not, TRUE } from "../logic/circuit";
+import { FirstMatch } from "../logic/first-match";
+import { remember, signature, within } from "./elements";
+import { extensionsOf, Note, Space } from "./space";
+import { State } from "./state";
+import { compileTest, Surroundings, Test } from "./tests";
+
+/** The selectors of one connection rule, authentication block, group or guarantee. */
+export interface Match {
+    readonly selectors: readonly (readonly Test[])[];
+    readonly fits: Lit;
+    /** That some test needs undefined data. */
+    readonly meetsUndefined: Lit;
+    /** That matching ends in an error, which refuses the login. */
+    readonly error: Lit;
+    readonly notes: readonly Note[];
+}
+
+/** No selectors match everyone. */
+export function compileMatch(elements: readonly Located[], state: State, surroundings: Surroundings): Match {
+    const { space } = surroundings;
+    const { circuit } = space;
+    const notes: Note[] = [];
+    const selectors = elements.map((selector) => within(selector).map((at) => compileTest(at, state, surroundings)));
+    const compiled = selectors.map((tests, index) => compileSelector(space, elements[index], tests, notes));
+    const fits = elements.length === 0 ? TRUE : circuit.any(compiled.map((selector) => selector.fits));
+    const meetsUndefined = circuit.any(compiled.map((selector) => selector.meetsUndefined));
+
+    let error = FALSE;
+    if (meetsUndefined !== FALSE) {
+        const sure = compiled.reduceRight(
+            (later, one) => circuit.or(one.stuck, circuit.and(not(one.fits), later)),
+            FALSE,
+        );
+        error = circuit.or(sure, circuit.and(meetsUndefined, space.gap("short-circuit", `${fits} ${meetsUndefined}`)));
+        notes.push({ fact: "undefined-stops", when: () => error });
+    }
+    const empty = selectors.filter((tests) => tests.length === 0).length;
+    if (empty > 0 && empty < selectors.length) {
+        const others = compiled.filter((_selector, index) => selectors[index].length > 0);
+        notes.push({ fact: "empty-selector", when: () => not(circuit.any(others.map((one) => one.fits))) });
+    }
+    return { selectors, fits, meetsUndefined, error, notes };
+}
+
+/** `stuck` says that no order of evaluation gets round the undefined data. */
+function compileSelector(
+    space: Space,
+    selector: Located,
+    tests: readonly Test[],
+    notes: Note[],
+): { fits: Lit; meetsUndefined: Lit; stuck: Lit } {
+    const { circuit } = space;
+    const byKind = new Map<string, Test[]>();
+    tests.forEach((test) => remember(byKind, test.kind, () => []).push(test));
+    const kinds = [...byKind.values()];
+    const anyOf = (some: readonly Test[]): Lit => circuit.any(some.map((test) => test.fits));
+    const fits = circuit.all(kinds.map(anyOf));
+    const meetsUndefined = circuit.any(tests.map((test) => test.fails));
+
+    for (const kind of kinds.filter((some) => some.length > 1 && some[0].kind !== "ip")) {
+        const all = (): Lit => circuit.all(kind.map((test) => test.fits));
+        notes.push({ fact: "same-kind-or", when: () => circuit.and(fits, not(all())) });
+    }
+    for (const name of ["certificate", "host-certificate", "blackboard"]) {
+        const fields = kinds.filter(([test]) => test.at.element.name === name);
+        if (fields.length > 1) {
+            notes.push({ fact: "fields-and", when: () => circuit.and(not(fits), anyOf(fields.flat())) });
+        }
+    }
+    const extensions = extensionsOf(selector);
+    if (extensions.length > 0) {
+        const content = signature(selector.element);
+        const unknown = (what: string): Lit => space.unless(extensions, fits, `${content} ${what}`);
+        return { fits: unknown("fits"), meetsUndefined: unknown("undefined"), stuck: FALSE };
+    }
+    if (meetsUndefined === FALSE) {
+        return { fits, meetsUndefined, stuck: FALSE };
+    }
+    const unrefuted = circuit.all(
+        kinds.map((kind) => circuit.any(kind.map((test) => circuit.or(test.fits, test.fails)))),
+    );
+    return { fits, meetsUndefined, stuck: circuit.and(unrefuted, not(fits)) };
+}
+
+/** Candidates that are tried from the top. The first that matches, or that ends in an error, is the only one used. */
+export class Choice {
+    readonly order: FirstMatch;
+
+    constructor(
+        private readonly space: Space,
+        readonly items: readonly Located[],
+        readonly matches: readonly Match[],
+    ) {
+        const { circuit } = space;
+        this.order = new FirstMatch(
+            circuit,
+            matches.map(({ fits, error }) => circuit.or(fits, error)),
+        );
+    }
+
+    static of(items: readonly Located[], state: State, surroundings: Surroundings): Choice {
+        const matches = items.map((item) => compileMatch(within(item, "selector"), state, surroundings));
+        return new Choice(surroundings.space, items, matches);
+    }
+
+    select(valueAt: (index: number) => Lit, otherwise: Lit): Lit {
+        return this.order.select(
+            (index) => this.space.circuit.and(not(this.matches[index].error), valueAt(index)),
+            otherwise,
+        );
+    }
+}

@@ -1,0 +1,108 @@
+// Which service rule a login gets.
+import { isPending, Located } from "../../document/tree";
+import { Lit } from "../logic/circuit";
+import { identity, remember, signature, within } from "./elements";
+import { Choice } from "./selectors";
+import { extensionsOf } from "./space";
+import { State } from "./state";
+import { Surroundings } from "./tests";
+
+/** The groups in one state, under both readings of how they choose a rule. */
+export interface Groups {
+    /** In their own order. */
+    readonly main: Choice;
+    /** In the order of their rules, less those that have none. It is `main` itself when that changes nothing. */
+    readonly rival: Choice;
+}
+
+export class Services {
+    readonly groups: readonly Located[];
+    readonly rules: readonly Located[];
+    /** The first rule without a group. */
+    readonly fallback?: Located;
+    /** A group or rule whose name is not known yet. */
+    readonly unnamed?: Located;
+    private readonly named = new Map<string, Located>();
+    private readonly byState = new Map<string, Groups>();
+
+    constructor(
+        readonly section: Located | undefined,
+        private readonly surroundings: Surroundings,
+    ) {
+        this.groups = within(section, "group");
+        this.rules = within(section, "rule");
+        this.unnamed = within(section).find(({ element }) => isPending(element, "name") || isPending(element, "group"));
+        for (const rule of this.rules) {
+            const { group } = rule.element.attributes;
+            if (group === undefined) {
+                this.fallback = rule;
+                break;
+            }
+            remember(this.named, group, () => rule);
+        }
+    }
+
+    /** The first rule that names this group, or none. */
+    ruleFor(name: string | undefined): Located | undefined {
+        return (name === undefined ? undefined : this.named.get(name)) ?? this.fallback;
+    }
+
+    ruleOf(group: Located | undefined): Located | undefined {
+        return this.ruleFor(group?.element.attributes.name);
+    }
+
+    groupsIn(state: State): Groups {
+        return remember(this.byState, this.keyOf(state), () => {
+            const main = Choice.of(this.groups, state, this.surroundings);
+            const position = (index: number): number => this.ruleOf(this.groups[index])!.position;
+            const order = [...this.groups.keys()]
+                .filter((index) => this.ruleOf(this.groups[index]) !== this.fallback)
+                .sort((a, b) => position(a) - position(b));
+            const same = order.length === this.groups.length && order.every((index, at) => index === at);
+            const reordered = <Item>(items: readonly Item[]): Item[] => order.map((index) => items[index]);
+            return {
+                main,
+                rival: same
+                    ? main
+                    : new Choice(this.surroundings.space, reordered(main.items), reordered(main.matches)),
+            };
+        });
+    }
+
+    /** Gives, for a state, the condition that `then` is true of the rule that applies, or of none applying. */
+    select(then: (rule: Located | undefined, state: State) => Lit): (state: State) => Lit {
+        const { space } = this.surroundings;
+        const results = new Map<string, Lit>();
+        const byGroups = (state: State): Lit => {
+            const under = (choice: Choice): Lit =>
+                choice.select(
+                    (index) => {
+                        const group = choice.items[index];
+                        const extensions = extensionsOf(group);
+                        const value = then(this.ruleOf(group), state);
+                        return extensions.length > 0
+                            ? space.unless(extensions, value, signature(group.element, ["name"]))
+                            : value;
+                    },
+                    then(this.fallback, state),
+                );
+            const { main, rival } = this.groupsIn(state);
+            return main === rival
+                ? under(main)
+                : space.circuit.choose(space.rival("first-group"), under(rival), under(main));
+        };
+        return (state) => {
+            const { group } = state;
+            const value = group
+                ? then(this.ruleFor(group.element.attributes["set-group"]), state)
+                : remember(results, this.keyOf(state), () => byGroups(state));
+            const waiting = group && isPending(group.element, "set-group") ? group : this.unnamed;
+            return waiting ? space.pending(waiting, `rule ${value}`) : space.unless(extensionsOf(this.section), value);
+        };
+    }
+
+    private keyOf({ keys, hosts, account, writers }: State): string {
+        const name = account && this.surroundings.space.label(account.element, "name");
+        return JSON.stringify([keys, hosts, name, writers.map(({ element }) => identity(element))]);
+    }
+}

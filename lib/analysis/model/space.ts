@@ -1,0 +1,139 @@
+import { Element, isPending, isSecret, Located, locatedChildren, attribute } from "../../document/tree";
+import { isLaterAttribute, isLaterElement } from "../../schema/later-names";
+import { Assumption, Gap, GAPS, RIVALS } from "../facts";
+import { Circuit, constant, Known, Lit } from "../logic/circuit";
+import { Solver } from "../logic/solver";
+import { flagVariable, Variable } from "../logic/variable";
+import { cite, identity, remember, signature } from "./elements";
+import { Inputs, Situation } from "./inputs";
+
+/** Something that no description of a login settles. */
+export interface Doubt {
+    readonly kind: "rival" | "gap" | "pending";
+    /** It completes "the answer depends on …". */
+    readonly text: string;
+}
+
+/** An assumption, and the condition under which a result rests on it. */
+export interface Note {
+    readonly fact: Assumption;
+    readonly when: () => Lit;
+}
+
+/** The variables of a question and the conditions built on them. Two policies in one space can be compared. */
+export class Space {
+    readonly circuit = new Circuit();
+    readonly solver = new Solver(this.circuit);
+    /** For the questions that come up in the middle of a run of related ones, which `solver` should not forget. */
+    readonly aside = new Solver(this.circuit);
+    readonly inputs = new Inputs(this.circuit);
+    readonly doubts = new Map<Variable, Doubt>();
+    private readonly doubtByKey = new Map<string, Lit>();
+    private readonly labels = new Map<string, string>();
+
+    /** True under the rival reading. */
+    rival(fact: keyof typeof RIVALS): Lit {
+        return this.doubt(`rival ${fact}`, () => ({ kind: "rival", text: `whether ${RIVALS[fact]} [${fact}]` }));
+    }
+
+    /** @param instance Tells apart the cases that the server may answer differently. */
+    gap(gap: Gap, instance: string | number = ""): Lit {
+        return this.doubt(`gap ${gap} ${instance}`, () => ({ kind: "gap", text: `${GAPS[gap]} [${gap}]` }));
+    }
+
+    pending(at: Located, instance: string | number = ""): Lit {
+        const describe = (): Doubt => ({ kind: "pending", text: `a value in ${cite(at)} that is not known yet` });
+        return this.doubt(`pending ${identity(at.element)} ${instance}`, describe);
+    }
+
+    /** What several elements agree on; where they disagree, it is not known. */
+    consensus(gap: Gap, opinions: readonly Lit[]): Lit {
+        const all = this.circuit.all(opinions);
+        const any = this.circuit.any(opinions);
+        return all === any ? all : this.circuit.choose(this.gap(gap, `${all} ${any}`), any, all);
+    }
+
+    /** That an attribute has this value. */
+    says(at: Located, name: string, value: string): Lit {
+        return isPending(at.element, name)
+            ? this.pending(at, `${name}=${value}`)
+            : constant(attribute(at.element, name) === value);
+    }
+
+    /** `value`, unless there are extensions: then nothing is known, except that equal cases turn out alike. */
+    unless(extensions: readonly Extension[], value: Lit, instance = ""): Lit {
+        if (extensions.length === 0) {
+            return value;
+        }
+        const [{ at, name }] = extensions;
+        const key = `extension ${extensions.map((one) => one.content).join()} ${value} ${instance}`;
+        return this.doubt(key, () => ({ kind: "gap", text: `what the extension "${name}" in ${cite(at)} does` }));
+    }
+
+    /** A value as the key of a witness's field. A secret gets a number in its place. */
+    label(element: Element, name: string): string {
+        const value = attribute(element, name) ?? "";
+        if (isPending(element, name)) {
+            return `[unknown ${identity(element)}]`;
+        }
+        return isSecret(element, name) ? remember(this.labels, value, () => `[secret ${this.labels.size + 1}]`) : value;
+    }
+
+    known(situation: Situation, readings: "main" | "all"): Known {
+        return (variable) =>
+            readings === "main" && this.doubts.get(variable)?.kind === "rival"
+                ? []
+                : this.inputs.described.get(variable)?.read(situation);
+    }
+
+    /** What these conditions still depend on, in words. */
+    causes(...lits: Lit[]): string[] {
+        const texts = [...this.circuit.variablesOf(...lits)].map(
+            (variable) => this.doubts.get(variable)?.text ?? this.inputs.described.get(variable)!.ask,
+        );
+        return [...new Set(texts)];
+    }
+
+    private doubt(key: string, describe: () => Doubt): Lit {
+        return remember(this.doubtByKey, key, () => {
+            const variable = flagVariable();
+            this.doubts.set(variable, describe());
+            return this.circuit.atom(variable, true);
+        });
+    }
+}
+
+/** An element or attribute that the model does not know. */
+export interface Extension {
+    readonly at: Located;
+    readonly name: string;
+    readonly content: string;
+}
+
+/** The extensions on an element and directly in it, less the later releases' names that decide no access. */
+export function extensionsOf(at: Located | undefined): Extension[] {
+    const element = at?.element;
+    if (!at || !element || (!element.extensionAttributes?.length && !element.children.some((one) => one.extension))) {
+        return [];
+    }
+    const valueOf = (name: string): unknown =>
+        isPending(element, name) ? identity(element) : element.attributes[name];
+    const attributes = (element.extensionAttributes ?? [])
+        .filter((name) => !isLaterAttribute(element.name, name))
+        .map((name) => ({ at, name, content: JSON.stringify([element.name, name, valueOf(name)]) }));
+    const children = locatedChildren(at)
+        .map((nested) => nested.element)
+        .filter((nested) => nested.extension)
+        .filter(({ name }) => element.name.startsWith("tunnel-") || !isLaterElement(element.name, name))
+        .map((nested) => ({ at, name: nested.name, content: signature(nested) }));
+    return [...attributes, ...children];
+}
+
+/** The same, at any depth. */
+export function extensionsBelow(at: Located): Extension[] {
+    if (at.element.children.length === 0) {
+        return extensionsOf(at);
+    }
+    const known = locatedChildren(at).filter(({ element }) => !element.extension);
+    return [...extensionsOf(at), ...known.flatMap(extensionsBelow)];
+}

@@ -1,0 +1,122 @@
+// The value syntaxes of selectors and tunnels, as conditions on a subject.
+import { Element, isSecret } from "../../document/tree";
+import { translateEgrep } from "../../schema/egrep";
+import { parseIntegerRange } from "../../schema/values";
+import { Assumption } from "../facts";
+import { FALSE, Lit, not, TRUE } from "../logic/circuit";
+import { globPattern, Pattern, regexpPattern } from "../logic/pattern";
+import { addressInterval, hasHostBits, IPV6 } from "./addresses";
+import { Count, Text } from "./inputs";
+import { Note, Space } from "./space";
+
+/** Says whether some text, known or not, fits a pattern. */
+export type Subject = (pattern: Pattern, secret: boolean) => Lit;
+
+/** Reads the attributes of one element, and gathers the assumptions that doing so makes. */
+export class ValueReader {
+    readonly notes: Note[] = [];
+
+    /** @param allSecret Treats every value as a secret. */
+    constructor(
+        readonly space: Space,
+        readonly element: Element,
+        private readonly allSecret = false,
+    ) {}
+
+    note(fact: Assumption, when: Lit | (() => Lit) = TRUE): void {
+        this.notes.push({ fact, when: typeof when === "number" ? () => when : when });
+    }
+
+    secret(name: string): boolean {
+        return this.allSecret || isSecret(this.element, name);
+    }
+
+    subject(variable: Text): Subject {
+        return (pattern, secret) => this.space.inputs.fits(variable, pattern, secret);
+    }
+
+    /** What the attributes that are present agree on. Undefined when there is none. */
+    oneOf(readers: Record<string, (name: string) => Lit>): Lit | undefined {
+        const present = Object.keys(readers).filter((name) => this.element.attributes[name] !== undefined);
+        const opinions = present.map((name) => readers[name](name));
+        return opinions.length > 1 ? this.space.consensus("several-attributes", opinions) : opinions[0];
+    }
+
+    /** A comma-separated value. */
+    list(name: string, itemFits: (item: string) => Lit, noted = true): Lit {
+        const { circuit } = this.space;
+        const items = this.element.attributes[name].split(",");
+        const asWritten = circuit.any(items.map(itemFits));
+        const fits = items.every((item) => item === item.trim())
+            ? asWritten
+            : circuit.choose(
+                  this.space.gap("list-spaces"),
+                  asWritten,
+                  circuit.any(items.map((item) => itemFits(item.trim()))),
+              );
+        if (noted && items.length > 1) {
+            this.note("comma-list", fits);
+        }
+        return fits;
+    }
+
+    globs(name: string, subject: Subject): Lit {
+        const ignoresCase = !name.endsWith("-case-sensitive");
+        const read = (caseless: boolean, noted: boolean): Lit =>
+            this.list(name, (item) => subject(globPattern(item, caseless), this.secret(name)), noted);
+        const fits = read(ignoresCase, true);
+        this.note("letter-case", () => this.space.circuit.differ(fits, read(!ignoresCase, false)));
+        if (name.startsWith("pattern") && /[*?]/.test(this.element.attributes[name])) {
+            this.note("wildcards", fits);
+        }
+        return fits;
+    }
+
+    regexp(name: string, subject: Subject): Lit {
+        const expression = this.element.attributes[name];
+        const { source, certain } = translateEgrep(expression);
+        if (!certain) {
+            return this.space.gap("regexp-escape", `${subject(regexpPattern(source, false), this.secret(name))}`);
+        }
+        this.note("egrep");
+        const read = (caseless: boolean): Lit => subject(regexpPattern(source, caseless), this.secret(name));
+        return this.space.circuit.choose(this.space.gap("regexp-case"), read(true), read(false));
+    }
+
+    addresses(name: string, variable: Count): Lit {
+        const { circuit, inputs } = this.space;
+        return this.list(name, (item) => {
+            const interval = addressInterval(item);
+            if (!interval) {
+                return FALSE;
+            }
+            const secret = this.secret(name);
+            const fits = inputs.fits(variable, interval, secret);
+            if (item.includes(":")) {
+                this.note("ipv6", () => circuit.or(fits, inputs.fits(variable, IPV6)));
+            }
+            if (hasHostBits(item)) {
+                this.note("host-bits", fits);
+            }
+            return fits;
+        });
+    }
+
+    numbers(name: string, variable: Count): Lit {
+        const { circuit, inputs } = this.space;
+        return this.list(name, (item) => {
+            const range = parseIntegerRange(item);
+            if (!range) {
+                return FALSE;
+            }
+            const [low, high] = [BigInt(range.low), BigInt(range.high)];
+            const fits = inputs.fits(variable, { low, high }, this.secret(name));
+            if (low < high) {
+                this.note("range-ends", () =>
+                    circuit.and(fits, not(inputs.fits(variable, { low: low + 1n, high: high - 1n }))),
+                );
+            }
+            return fits;
+        });
+    }
+}
