@@ -13,3 +13,5 @@ export type { MultiFactorProps } from "./components/multi-factor";
 export type { Exception } from "./components/options";
 export { forcedCommand, jumpHost, sftpOnly } from "./components/single-purpose";
 export type { Destination, ForcedCommandProps, JumpHostProps, SftpOnlyProps } from "./components/single-purpose";
+export { ServerConfig } from "./resources/lazy";
+export type { FileArgs, HostArgs, HostStatus, ProxyArgs, RolloutArgs, ServerConfigArgs } from "./resources/args";

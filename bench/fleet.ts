@@ -1,0 +1,158 @@
+// Changes a 20 KB file under sudo and reloads, on real OpenSSH hosts on loopback: `pulumi up`, pyinfra and Ansible.
+// Arguments: the fleet sizes (100 and 1000), and `--ours` to leave the other two out.
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import * as tectia from "../lib";
+import { rollOut } from "../lib/deploy";
+import { missingForOpenSsh, PracticeHost, startHosts } from "../practice";
+import { ensureEngine } from "../scripts/engine";
+import { Stack } from "../scripts/stack";
+import { watchMemory } from "./fleet/memory";
+import { policyOf } from "./fleet/program/policy";
+import { ANSIBLE, installRivals, PYINFRA, rivalsFor, Tool } from "./fleet/rivals";
+
+/** Above this many hosts each tool runs once, and Ansible, which would take many minutes, not at all. */
+const SMALL_FLEET = 200;
+
+const UP = ["up", "--yes", "--skip-preview"];
+
+let revision = 0;
+
+function row(name: string, value: string): void {
+    console.log(`| ${name} | ${value} |`);
+}
+
+function summary(seconds: readonly number[]): { median: number; text: string } {
+    const sorted = [...seconds].sort((a, b) => a - b);
+    const median = sorted[Math.floor(sorted.length / 2)];
+    const range = sorted.length > 1 ? ` (${sorted[0].toFixed(1)} to ${sorted.at(-1)!.toFixed(1)})` : "";
+    return { median, text: `${median.toFixed(1)} s${range}` };
+}
+
+async function timed(work: () => Promise<unknown>): Promise<number> {
+    const start = performance.now();
+    await work();
+    return (performance.now() - start) / 1000;
+}
+
+/** Times one change, and checks that every host took it with one reload. */
+async function change(hosts: readonly PracticeHost[], tool: Tool): Promise<number> {
+    const [{ connection, settings }] = hosts;
+    const text = await policyOf(tectia, connection.user, settings.dtdPath, ++revision).toXml();
+    const loads = hosts.map(({ commands }) => commands.length);
+    const seconds = await timed(() => tool(text));
+    hosts.forEach((host, index) => {
+        const holds = readFileSync(host.settings.path, "utf8") === text && host.loaded === text;
+        if (!holds || host.commands.length !== loads[index] + 1) {
+            throw new Error(`${host.name} did not take the change with one reload.`);
+        }
+    });
+    return seconds;
+}
+
+async function repeat(times: number, measure: () => Promise<number>): Promise<ReturnType<typeof summary>> {
+    const seconds = [];
+    while (seconds.length < times) {
+        seconds.push(await measure());
+    }
+    return summary(seconds);
+}
+
+async function compare(hosts: readonly PracticeHost[], stack: Stack, withRivals: boolean): Promise<void> {
+    const isSmall = hosts.length <= SMALL_FLEET;
+    const runs = isSmall ? 3 : 1;
+    // One path for all, as in a real fleet: the DOCTYPE names it.
+    const { dtdPath } = hosts[0].settings;
+    const entries = hosts.map(({ name, connection, settings }) => [name, { ...connection, ...settings, dtdPath }]);
+    const inventory = { deployer: hosts[0].connection.user, dtdPath, hosts: Object.fromEntries(entries) };
+    writeFileSync(join(stack.project, "inventory.json"), JSON.stringify(inventory));
+    const up: Tool = () => {
+        stack.env.REVISION = String(revision);
+        return stack.succeeds(...UP);
+    };
+
+    await change(hosts, up);
+    const ours = await repeat(runs, () => change(hosts, up));
+    const size = readFileSync(hosts[0].settings.path).length;
+    console.log(`\n| ${hosts.length} hosts, ${(size / 1000).toFixed(1)} KB, runs: ${runs} | |\n|---|---|`);
+    row("`pulumi up`", ours.text);
+    row("`pulumi up` with nothing to do", (await repeat(runs, () => timed(() => stack.succeeds(...UP)))).text);
+
+    // Sampling costs time, so memory has a run of its own.
+    const peak = watchMemory(() => stack.running?.pid);
+    await change(hosts, up);
+    row("Peak memory of the engine, the program and the provider", `${peak().toFixed(0)} MB`);
+
+    const checkpoint = readFileSync(join(stack.folder, "state/.pulumi/stacks/fleet-bench/dev.json"), "utf8");
+    row("State per host, credentials included", `${(checkpoint.length / hosts.length / 1000).toFixed(2)} KB`);
+
+    const { id } = JSON.parse(checkpoint).checkpoint.latest.resources.at(-1);
+    let trips = "";
+    const alone = await repeat(runs, () =>
+        change(hosts, async (text) => (trips = await withoutEngine(hosts, id, text))),
+    );
+    row("The rollout alone, without Pulumi", alone.text);
+    row("Logins, and round trips after them, per host", trips);
+
+    if (withRivals) {
+        const { pyinfra, ansible } = rivalsFor(hosts, stack.folder);
+        const rivals: [string, Tool][] = [[`pyinfra ${PYINFRA}`, pyinfra]];
+        if (isSmall) {
+            rivals.push([`Ansible (core ${ANSIBLE})`, ansible]);
+        }
+        for (const [name, tool] of rivals) {
+            const { median, text } = await repeat(runs, () => change(hosts, tool));
+            row(name, `${text}, ${(median / ours.median).toFixed(2)} times ours`);
+        }
+    }
+}
+
+/** Returns the most logins and round trips that a host took. */
+async function withoutEngine(hosts: readonly PracticeHost[], id: string, text: string): Promise<string> {
+    const content = { text };
+    const deployments = hosts.map(({ name, connection, settings }) => ({ name, connection, settings, content }));
+    const { outcomes } = await rollOut(deployments, { owner: { project: "fleet-bench", stack: "dev", id } });
+    const most = (key: "logins" | "roundTrips"): number => Math.max(...outcomes.map((outcome) => outcome[key]));
+    return `${most("logins")}, ${most("roundTrips")}`;
+}
+
+/** The vendor's DTD, where it lies beside the checkout. */
+function readDtd(): Buffer | undefined {
+    try {
+        return readFileSync(join(__dirname, "../../shared/secsh-server.dtd"));
+    } catch {
+        console.log("There is no ../shared/secsh-server.dtd, so the hosts have no DTD to check the file against.");
+        return undefined;
+    }
+}
+
+async function main(args: string[]): Promise<void> {
+    const sizes = args.filter((arg) => arg !== "--ours").map(Number);
+    if (!sizes.every((size) => Number.isInteger(size) && size > 0)) {
+        throw new Error("Usage: npm run bench -- fleet [HOSTS…] [--ours]");
+    }
+    if (missingForOpenSsh()) {
+        throw new Error(`This benchmark needs ${missingForOpenSsh()}.`);
+    }
+    const engine = ensureEngine({ optimized: true });
+    const withRivals = !args.includes("--ours");
+    if (withRivals) {
+        installRivals();
+    }
+    const dtd = readDtd();
+    for (const count of sizes.length > 0 ? sizes : [100, 1000]) {
+        const stack = await Stack.copyOf("bench/fleet/program", { engine });
+        const fleet = await startHosts({ kind: "openssh", count, dtd });
+        try {
+            await compare(fleet.hosts, stack, withRivals);
+        } finally {
+            await fleet.stop();
+            stack.remove();
+        }
+    }
+}
+
+main(process.argv.slice(2)).catch((error: Error) => {
+    console.error(error.message);
+    process.exitCode = 1;
+});

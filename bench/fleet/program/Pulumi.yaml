@@ -1,0 +1,6 @@
+name: fleet-bench
+runtime:
+  name: nodejs
+  options:
+    typescript: false
+main: index.js

@@ -1,0 +1,108 @@
+// Which hosts an update must visit, and what the state is once it has. Nothing here connects.
+import type { Outcome } from "../deploy/types";
+import { byName, Entry, Held, isConnection, isSamePlace, isSettled, placeOf, Plan, Seen, State } from "./plan";
+
+/** One host of the plan. */
+export interface Change {
+    readonly entry: Entry;
+    /** Its record, when the state has one of this name and place. */
+    readonly held?: Held;
+    /** Else the record of the same place that it takes over, as after a rename. */
+    readonly inherits?: Held;
+    readonly needsVisit: boolean;
+}
+
+export interface Changes {
+    readonly hosts: readonly Change[];
+    /** The records that the plan no longer names. */
+    readonly departed: readonly Held[];
+}
+
+export function changesFrom(before: State | undefined, plan: Plan): Changes {
+    // The hosts record the owner's project and stack.
+    const isRenamed = before && (before.project !== plan.project || before.stack !== plan.stack);
+    const records = (before?.hosts ?? []).map((held) => (isRenamed ? unsettled(held, "the stack was renamed") : held));
+    const entries = byName(plan.hosts);
+    const stays = (held: Held): boolean => entries.has(held.name) && isSamePlace(held, entries.get(held.name)!);
+    const staying = byName(records.filter(stays));
+
+    // Whoever turns restoring off means it for the hosts that are on their way out too.
+    const isTurnedOff = before?.shared.values.onDestroy === "restore" && plan.shared.values.onDestroy !== "restore";
+    const departed = [...(before?.leaving ?? []), ...records.filter((held) => !staying.has(held.name))].map((held) =>
+        isTurnedOff ? { ...held, values: { ...held.values, onDestroy: "keep" } } : held,
+    );
+    const vacated = byPlace(departed);
+
+    const hosts = plan.hosts.map((entry): Change => {
+        const held = staying.get(entry.name);
+        const inherits = held ? undefined : vacated.get(placeOf(entry))?.find((old) => isSamePlace(old, entry));
+        return { entry, held, inherits, needsVisit: !isSettled(held, entry) };
+    });
+    return { hosts, departed };
+}
+
+/** `outcomes` are by name, and hold the hosts that were to be visited. */
+export function stateAfter(plan: Plan, changes: Changes, outcomes: ReadonlyMap<string, Outcome>): State {
+    const hosts = changes.hosts.flatMap((change) => recordOf(change, outcomes.get(change.entry.name)) ?? []);
+    const done = hosts.filter(({ name }) => !outcomes.has(name) || isDone(outcomes.get(name)!));
+    const places = byPlace(done);
+    const leaving = changes.departed.filter((old) => !places.get(placeOf(old))?.some((held) => isSamePlace(old, held)));
+    return { ...plan, hosts, leaving };
+}
+
+export function isDone({ result }: Outcome): boolean {
+    return result === "changed" || result === "unchanged";
+}
+
+function recordOf({ entry, held, inherits }: Change, outcome?: Outcome): Held | undefined {
+    const earlier = (held ?? inherits)?.seen ?? {};
+    if (!outcome) {
+        return { ...entry, seen: earlier };
+    }
+    const known: Seen = {
+        reached: outcome.reached ?? earlier.reached,
+        original: outcome.kept.find(({ kind }) => kind === "original")?.path ?? earlier.original,
+    };
+    const digest = outcome.digest ?? undefined;
+    if (isDone(outcome)) {
+        const isSameFile = outcome.result === "unchanged" && digest === earlier.digest;
+        const loaded = isSameFile && earlier.loaded === "verified" ? "verified" : (outcome.loaded ?? "assumed");
+        return { ...entry, seen: { ...known, digest, loaded } };
+    }
+    if (outcome.holds !== "previous") {
+        return { ...entry, seen: { ...known, digest, unsettled: "its last update was not confirmed" } };
+    }
+    const gotIn = outcome.result !== "skipped" && !["settings", "connect", "sudo"].includes(outcome.error?.step ?? "");
+    if (!held) {
+        // We may have claimed the file, and then it is ours to restore.
+        const isClaimed = gotIn && outcome.error?.kind !== "ownership";
+        return isClaimed ? { ...entry, seen: { ...known, digest, unsettled: "its first update failed" } } : undefined;
+    }
+    // It keeps the old text and settings. A new way in is kept once it has worked, since the old one may be gone.
+    const kept = adopt(held, entry, (name) => name === "onDestroy" || (gotIn && isConnection(name)));
+    if (outcome.digest !== undefined && digest !== earlier.digest) {
+        return { ...kept, seen: { ...known, digest, unsettled: earlier.unsettled ?? "it holds another text" } };
+    }
+    return { ...kept, seen: { ...earlier, ...known } };
+}
+
+/** The record, with the chosen arguments taken from the entry. */
+function adopt(held: Held, entry: Entry, isChosen: (name: string) => boolean): Held {
+    const values = [
+        ...Object.entries(held.values).filter(([name]) => !isChosen(name)),
+        ...Object.entries(entry.values).filter(([name]) => isChosen(name)),
+    ];
+    const hidden = [...held.hidden.filter((name) => !isChosen(name)), ...entry.hidden.filter(isChosen)];
+    return { ...held, values: Object.fromEntries(values), hidden: hidden.sort() };
+}
+
+function unsettled(held: Held, why: string): Held {
+    return { ...held, seen: { ...held.seen, unsettled: held.seen.unsettled ?? why } };
+}
+
+/** The latest record of each place comes first. */
+function byPlace(records: readonly Held[]): Map<string, Held[]> {
+    const places = new Map<string, Held[]>();
+    records.forEach((held) => places.set(placeOf(held), [held, ...(places.get(placeOf(held)) ?? [])]));
+    return places;
+}

@@ -1,0 +1,130 @@
+// The engine's calls, turned into operations on plans and states.
+import { randomUUID } from "node:crypto";
+import { isDeepStrictEqual } from "node:util";
+import type { dynamic } from "@pulumi/pulumi";
+import { changesFrom } from "./changes";
+import { converge, destroy } from "./converge";
+import { Plan, State } from "./plan";
+import { describeChanges } from "./preview";
+import { planAsFound, refresh } from "./refresh";
+import { Session } from "./session";
+import { decodePlan, decodeState, encodePlan, encodeState, StoredPlan, StoredState } from "./state";
+import { FOUND_NOTE } from "./texts";
+
+/** What the engine sends. */
+export interface Inputs extends StoredPlan {
+    readonly __provider?: string;
+    /** True, or unknown while any value is. It also carries the dependencies. */
+    readonly resolved: unknown;
+    /** Tells `check` that the run is a preview. `check` takes it out. */
+    readonly preview?: boolean;
+}
+
+export class ServerConfigProvider implements dynamic.ResourceProvider {
+    private isPreview = false;
+
+    constructor(private readonly session: Session) {}
+
+    async check(_olds: unknown, { preview, ...inputs }: Inputs): Promise<dynamic.CheckResult<Inputs>> {
+        this.isPreview = preview === true;
+        return { inputs };
+    }
+
+    async diff(_id: string, olds: StoredState, news: Inputs): Promise<dynamic.DiffResult> {
+        if (!Array.isArray(news.order)) {
+            return { changes: true };
+        }
+        const [state, plan] = brief(() => [decodeState(olds), decodePlan(news)] as const);
+        const changes = changesFrom(state, plan);
+        if (this.isPreview) {
+            this.session.say(...describeChanges(changes));
+        }
+        const isSame =
+            news.resolved === true &&
+            changes.departed.length === 0 &&
+            !changes.hosts.some(({ needsVisit }) => needsVisit) &&
+            isDeepStrictEqual(encodePlan(state), encodePlan(plan));
+        return { changes: !isSame };
+    }
+
+    async create(inputs: Inputs): Promise<dynamic.CreateResult<StoredState>> {
+        // Not the URN: a replacement keeps that, and must not be taken for the resource that it replaces.
+        const id = randomUUID();
+        return { id, outs: await this.deploy(id, undefined, inputs) };
+    }
+
+    async update(id: string, olds: StoredState, news: Inputs): Promise<dynamic.UpdateResult<StoredState>> {
+        return { outs: await this.deploy(id, decodeState(olds), news) };
+    }
+
+    async read(id: string, olds: StoredState): Promise<{ id: string; props: StoredState; inputs: Inputs }> {
+        const { state, failures } = await refresh(
+            id,
+            brief(() => decodeState(olds)),
+            this.session,
+        );
+        if (failures.length > 0) {
+            throw new BriefError("The refresh failed", failures);
+        }
+        return { id, props: encodeState(state), inputs: { ...encodePlan(planAsFound(state)), resolved: true } };
+    }
+
+    async delete(id: string, olds: StoredState): Promise<void> {
+        const failures = await destroy(
+            id,
+            brief(() => decodeState(olds)),
+            this.session,
+        );
+        if (failures.length > 0) {
+            throw new BriefError("The restore failed", failures);
+        }
+    }
+
+    private async deploy(id: string, before: State | undefined, inputs: Inputs): Promise<StoredState> {
+        const { state, failures } = await converge(id, before, deployablePlan(inputs), this.session);
+        if (failures.length === 0) {
+            return encodeState(state);
+        }
+        // With these fields, the engine records what was done before it fails the update.
+        const properties = { ...encodeState(state), __provider: inputs.__provider };
+        throw Object.assign(new Error(failures[0]), { id, properties, reasons: [failures.join("\n")] });
+    }
+}
+
+function deployablePlan(inputs: Inputs): Plan {
+    if (inputs.resolved !== true) {
+        throw new Error(
+            "Some of its values are still unknown, so nothing was deployed. If this run has --target or --exclude, include the resources that they come from.",
+        );
+    }
+    const plan = decodePlan(inputs);
+    if (plan.hosts.some(({ template, values }) => values.drift !== undefined || template.text.includes(FOUND_NOTE))) {
+        throw new Error(
+            "Its inputs hold what a refresh found, so nothing was deployed. Do not use ignoreChanges on it.",
+        );
+    }
+    return plan;
+}
+
+/** The SDK prints an error from `diff`, `read` and `delete` with its stack, and then the engine prints it again. */
+class BriefError extends Error {
+    constructor(
+        private readonly heading: string,
+        lines: readonly string[],
+    ) {
+        super(lines.join("\n"));
+        this.stack = "see the error.";
+    }
+
+    override toString(): string {
+        return this.heading;
+    }
+}
+
+function brief<T>(decode: () => T): T {
+    try {
+        return decode();
+    } catch (error) {
+        throw new BriefError("The state cannot be read", [(error as Error).message]);
+    }
+}

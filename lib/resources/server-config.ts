@@ -1,0 +1,117 @@
+import * as pulumi from "@pulumi/pulumi";
+import type { HostStatus, ServerConfigArgs } from "./args";
+import { Contents } from "./contents";
+import type { Inputs } from "./operations";
+import { prepare } from "./prepare";
+import { count, firstLines } from "./report";
+import {
+    decodePlan,
+    decodeState,
+    encodePlan,
+    hasSecretStatus,
+    SECRET_KEYS,
+    StoredState,
+    withoutUndefined,
+} from "./state";
+
+const TYPE = "pulumi-nodejs:dynamic/tectia:ServerConfig";
+
+/** All the code that a stack's state holds. It must never change: the engine would see a new provider. */
+const PROVIDER = `module.exports = require("module").createRequire(process.cwd() + "/")("pulumi-tectia/provider");`;
+
+const PLAN_KEYS = ["format", "stack", "rollout", "shared", "policy", "order", "hosts", "credentials", "policySecrets"];
+const INPUT_KEYS = [...PLAN_KEYS, "resolved", "preview"];
+const OUTPUT_KEYS = ["leaving", "seen", "found", "secretStatus"];
+
+const MESSAGES_SHOWN = 200;
+
+/**
+ * A policy on one or more hosts. `pulumi up` checks it, puts it in place, has the server load it and logs in again.
+ * Where any of that fails, the host goes back to its previous file.
+ *
+ * @example
+ * new tectia.ServerConfig("ssh", {
+ *     policy,
+ *     hosts: { web1: { host: "web1.example.com", user: "deploy", privateKey, hostKey, sudo: true } },
+ * });
+ */
+export class ServerConfig extends pulumi.CustomResource {
+    /** The file's text, by host. It is a secret when a policy holds one. */
+    readonly xml: pulumi.Output<Record<string, string>>;
+
+    /** What each host holds. It is a secret when a policy holds one, since a digest lets a guess be tested. */
+    readonly status: pulumi.Output<Record<string, HostStatus>>;
+
+    constructor(name: string, args: ServerConfigArgs, opts: pulumi.CustomResourceOptions = {}) {
+        const inputs = inputsOf(name, args, opts);
+        const props = {
+            __provider: PROVIDER,
+            ...Object.fromEntries(INPUT_KEYS.map((key) => [key, inputs.then((all) => all[key])])),
+            ...Object.fromEntries(OUTPUT_KEYS.map((key) => [key, undefined])),
+        };
+        const asked = opts.additionalSecretOutputs ?? [];
+        super(TYPE, name, props, { ...opts, additionalSecretOutputs: [...SECRET_KEYS, ...asked] });
+
+        // These two are worked out here, so that the state need not hold a text for each host.
+        const raw = this as unknown as Record<string, pulumi.Output<unknown>>;
+        const fields = Object.fromEntries([...PLAN_KEYS, ...OUTPUT_KEYS].map((key) => [key, raw[key]]));
+        const stored = pulumi.unsecret(pulumi.all(fields)) as unknown as pulumi.Output<StoredState>;
+        this.xml = stored.apply((state) => xmlOf(state, asked.includes("xml")));
+        this.status = stored.apply((state) => statusOf(state, asked.includes("status")));
+    }
+}
+
+async function inputsOf(
+    name: string,
+    args: ServerConfigArgs,
+    opts: pulumi.CustomResourceOptions,
+): Promise<Record<string, unknown>> {
+    const { plan, hostsUnknown, messages, outputs } = await prepare(args);
+    const errors = [...messages.error];
+    if (opts.ignoreChanges?.length) {
+        errors.push("ignoreChanges: it could pair one run's text with another's secrets. Remove the option.");
+    }
+    const list = (lines: readonly string[], noun: string): string =>
+        [`ServerConfig "${name}" has ${count(lines.length, noun)}:`, ...firstLines(lines, MESSAGES_SHOWN)].join("\n  ");
+    // Not logged against the resource: that would wait until it has been deployed.
+    if (messages.info.length > 0) {
+        await pulumi.log.info(list(messages.info, "note"));
+    }
+    if (messages.warning.length > 0) {
+        await pulumi.log.warn(list(messages.warning, "warning"));
+    }
+    if (!plan || errors.length > 0) {
+        throw new pulumi.RunError(list(errors, "error"));
+    }
+    const stored = encodePlan({ ...plan, project: pulumi.getProject(), stack: pulumi.getStack() });
+    const resolved = pulumi.unsecret(pulumi.all([...outputs]).apply(() => true));
+    const inputs: Partial<Record<keyof Inputs, unknown>> = {
+        ...stored,
+        ...(hostsUnknown && { hosts: resolved, order: resolved }),
+        credentials: pulumi.secret(stored.credentials),
+        policySecrets: pulumi.secret(stored.policySecrets),
+        resolved,
+        preview: pulumi.runtime.isDryRun(),
+    };
+    return inputs;
+}
+
+function xmlOf(stored: StoredState, isSecret: boolean): pulumi.Output<Record<string, string>> {
+    const { hosts } = decodePlan(stored);
+    const contents = new Contents();
+    const xml = Object.fromEntries(hosts.map((entry) => [entry.name, contents.of(entry).text]));
+    const holdsSecret = hosts.some(({ template, hidden }) => template.secrets.length > 0 || hidden.includes("dtdPath"));
+    return isSecret || holdsSecret ? pulumi.secret(xml) : pulumi.output(xml);
+}
+
+function statusOf(stored: StoredState, isSecret: boolean): pulumi.Output<Record<string, HostStatus>> {
+    // Under Pulumi's mocks, the inputs are all that comes back.
+    const hosts = stored.seen ? decodeState(stored).hosts : [];
+    const status = Object.fromEntries(
+        hosts.map(({ name, seen: { digest, loaded, reached, original } }) => [
+            name,
+            withoutUndefined({ digest, loaded, port: reached?.port, original }),
+        ]),
+    );
+    return isSecret || hosts.some(hasSecretStatus) ? pulumi.secret(status) : pulumi.output(status);
+}
