@@ -83,9 +83,3 @@ function checkDoctype(doctype: Doctype, standalone: boolean, text: string, file?
     }
     return findings;
 }
-
-/** The system identifiers of the files that a configuration declares, so that they can be fetched before it is read. */
-export function declaredIncludes(source: Uint8Array, file: string): string[] {
-    const entities = readDoctype(decode(source, file), file)?.entities ?? [];
-    return [...entities].flatMap(([name, { systemId }]) => (systemId && name !== "configdir" ? [systemId] : []));
-}

@@ -1,0 +1,70 @@
+// The live file of a host, with its includes, under the same rules as a local one.
+import { posix } from "node:path";
+import { Connection, DeployError, ReadRemoteFile, withRemoteFiles } from "../deploy";
+import { ReadDocument, readXml } from "../document/read";
+import { assertUnder, includePath, SourceFile } from "../document/read/includes";
+import { CONFIG_PATH } from "../schema/paths";
+import { LoadOptions, readFile } from "./load";
+import { Unanswerable } from "./outcome";
+
+export interface RemoteOptions {
+    readonly sudo?: boolean;
+    readonly identity?: string;
+    readonly hostKey?: string;
+    readonly knownHosts?: string;
+    readonly sshConfig?: string;
+    readonly transport?: Connection["transport"];
+}
+
+export async function fetchDocument(address: string, options: RemoteOptions & LoadOptions): Promise<ReadDocument> {
+    const url = URL.canParse(address) ? new URL(address) : undefined;
+    if (!url?.hostname || url.password || url.search || url.hash) {
+        throw new Unanswerable("Write the host as ssh://user@host[:port][/path], with no password in it.");
+    }
+    const connection: Connection = {
+        host: url.hostname.replace(/^\[(.*)\]$/, "$1"),
+        port: url.port ? Number(url.port) : undefined,
+        user: decodeURIComponent(url.username) || undefined,
+        privateKey: options.identity && Buffer.from(readFile(options.identity)).toString(),
+        hostKey: options.hostKey,
+        knownHostsFile: options.knownHosts,
+        sshConfigFile: options.sshConfig,
+        transport: options.transport,
+        sudo: options.sudo,
+    };
+    const path = url.pathname.length > 1 ? decodeURIComponent(url.pathname) : CONFIG_PATH;
+    try {
+        return await withRemoteFiles(connection, (read) => readWithIncludes(read, url.hostname, path, options));
+    } catch (error) {
+        throw error instanceof DeployError ? new Unanswerable(error.message) : error;
+    }
+}
+
+/** The reader is synchronous, so it is run again each time that it asks for a file which is not here yet. */
+async function readWithIncludes(read: ReadRemoteFile, host: string, path: string, options: LoadOptions): Promise<ReadDocument> {
+    const main = await read(path);
+    const folders = [posix.dirname(path), posix.dirname(main.realPath), ...(options.includeDir ?? [])];
+    const fetched = new Map<string, Awaited<ReturnType<ReadRemoteFile>>>();
+    for (;;) {
+        let wanted: string | undefined;
+        const loadInclude = (systemId: string): SourceFile => {
+            const include = posix.resolve(folders[0], includePath(systemId));
+            assertUnder(folders, include);
+            const found = fetched.get(include);
+            if (!found) {
+                wanted = include;
+                throw new Error("it is not fetched yet");
+            }
+            assertUnder(folders, found.realPath);
+            return { file: `${host}:${include}`, bytes: found.bytes };
+        };
+        try {
+            return readXml(main.bytes, { file: `${host}:${path}`, configDir: options.configDir, loadInclude });
+        } catch (error) {
+            if (wanted === undefined) {
+                throw error;
+            }
+            fetched.set(wanted, await read(wanted));
+        }
+    }
+}

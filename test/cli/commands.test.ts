@@ -1,0 +1,124 @@
+import assert from "node:assert/strict";
+import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { PracticeFleet, startHosts } from "../../practice";
+import { wrap } from "../support/documents";
+import { useProject } from "../support/project";
+import { needVendorFiles, VENDOR_DTD } from "../support/vendor";
+
+const IMPORT = 'import * as tectia from "pulumi-tectia";\n';
+const policy = (port: string) => `new tectia.Policy({\n    listeners: [new tectia.Listener("main", { port: ${port} })],\n})`;
+
+describe("tectia-policy", () => {
+    const project = useProject();
+    const cli = (...args: string[]) => project().cli(args);
+
+    const modules: Record<string, (port: string) => string> = {
+        "policy.ts": (port) => `${IMPORT}interface Unused {\n}\nconsole.log("noise"); export default ${policy(port)};`,
+        "awaits.mts": (port) => `${IMPORT}\nawait null;\nexport default ${policy(port)};`,
+        "esm/policy.ts": (port) => `${IMPORT}\nimport "./side.js";\nexport default ${policy(port)};`,
+        "policy.mjs": (port) => `${IMPORT}\n\nexport default ${policy(port)};`,
+        "policy.js": (port) => `const tectia = require("pulumi-tectia");\n\n\nmodule.exports = ${policy(port)};`,
+    };
+    for (const [name, source] of Object.entries(modules)) {
+        it(`synthesizes and validates ${name}`, async () => {
+            project().write("esm/package.json", '{ "type": "module" }');
+            project().write("esm/side.ts", "export const side: number = 1;");
+            const bad = project().write(name.replace(".", "-bad."), source("70000"));
+            project().write(name, source("2222"));
+            const [good, invalid] = await Promise.all([cli("synth", name), cli("validate", bad, "--json")]);
+            assert.equal(good.status, 0, good.stderr);
+            assert.match(good.stdout, /^<\?xml[^]*port="2222"/);
+            assert.equal(invalid.status, 1, invalid.stderr);
+            assert.deepEqual(JSON.parse(invalid.stdout).findings.map(({ file, line }: any) => [file, line]), [[bad, 5]]);
+        });
+    }
+
+    it("loads neither SSH nor Pulumi for synth", async () => {
+        project().write("light.js", `module.exports = new (require("pulumi-tectia").Policy)();\nprocess.on("exit", () => console.error(Object.keys(require.cache).join("\\n")));`);
+        const { stderr } = await cli("synth", "light.js");
+        assert.match(stderr, /xmlbuilder2/);
+        assert.doesNotMatch(stderr, /node_modules\/(ssh2|@pulumi)/);
+    });
+
+    it("ends with 1 for an invalid policy and 2 for an open question, with no stack trace", async () => {
+        project().write("broken.xml", "<secsh-server><params></secsh-server>");
+        project().write("nothing.js", "exports.policy = 1;");
+        const expected: [number, RegExp, ...string[]][] = [
+            [1, /broken.xml:1: error: The XML is not well-formed/, "synth", "broken.xml"],
+            [1, /not well-formed/, "import", "broken.xml"],
+            [2, /Cannot read gone.xml: there is no such file/, "validate", "gone.xml"],
+            [2, /default export of nothing.js is not a Policy/, "synth", "nothing.js"],
+            [2, /missing required argument/, "synth"],
+            [2, /unknown command/, "frobnicate"],
+        ];
+        for (const [status, message, ...args] of expected) {
+            const run = await cli(...args);
+            assert.deepEqual([run.status, run.stdout], [status, ""], args.join(" "));
+            assert.match(run.stderr, message);
+            assert.doesNotMatch(run.stderr, /^\s+at /m);
+        }
+    });
+
+    it("imports a file with a secret, and works on the module without it", async () => {
+        project().write("secret.xml", wrap("<params>\n<hostkey><private>very-private</private></hostkey></params>"));
+        const imported = await cli("import", "secret.xml");
+        assert.match(imported.stderr, /secret.xml:4: .*pulumi config set --secret hostPrivateKey/);
+        assert.doesNotMatch(imported.stdout + imported.stderr, /very-private/);
+        project().write("secret.ts", imported.stdout);
+        const [lacking, explained, given, original] = await Promise.all([
+            cli("synth", "secret.ts"),
+            cli("explain", "secret.ts", "--user", "a", "--ip", "192.0.2.1", "--method", "publickey"),
+            project().cli(["synth", "secret.ts"], { PULUMI_CONFIG: '{"project:hostPrivateKey":"very-private"}' }),
+            cli("synth", "secret.xml"),
+        ]);
+        assert.deepEqual([lacking.status, lacking.stdout], [2, ""]);
+        assert.match(lacking.stderr, /without these secrets: hostPrivateKey/);
+        assert.equal(explained.status, 0, explained.stderr);
+        assert.match(given.stdout, /very-private/);
+        assert.equal(given.stdout, original.stdout);
+    });
+
+    it("lets the DTD of the user's release judge", async function () {
+        needVendorFiles(this);
+        project().write("later.xml", wrap('<params>\n\n<settings\n novelty="on"/></params>'));
+        project().write("later.dtd", `${readFileSync(VENDOR_DTD, "utf8")}<!ATTLIST settings novelty CDATA #IMPLIED>`);
+        const [alone, old, later] = await Promise.all([[], ["--dtd", VENDOR_DTD], ["--dtd", "later.dtd"]].map((flags) => cli("validate", "later.xml", ...flags)));
+        assert.deepEqual([alone.status, old.status, later.status], [1, 1, 0]);
+        assert.match(old.stdout, /later.xml:5: error: .*No declaration for attribute novelty/);
+    });
+});
+
+describe("tectia-policy import ssh://", () => {
+    const project = useProject();
+    const including = (file: string) => wrap("<services><rule>&part;</rule></services>", `<!DOCTYPE secsh-server SYSTEM "x" [<!ENTITY part SYSTEM "${file}">]>`);
+    let fleet: PracticeFleet;
+    before(async () => (fleet = await startHosts({ kind: "builtin" })));
+    after(() => fleet.stop());
+
+    const fetch = (...flags: string[]) => {
+        const [{ connection, settings }] = fleet.hosts;
+        const url = `ssh://${connection.user}@${connection.host}:${connection.port}${settings.path}`;
+        return project().cli(["import", url, "--identity", project().write("key", connection.privateKey!), "--known-hosts", project().write("known", ""), ...flags]);
+    };
+
+    it("fetches the live file with its includes, from a verified host and from its own folder only", async () => {
+        const [{ connection, settings, directory }] = fleet.hosts;
+        const pinned = ["--host-key", connection.hostKey];
+        writeFileSync(settings.path, including("part.xml"));
+        writeFileSync(join(dirname(settings.path), "part.xml"), '<terminal action="deny"/>');
+        for (const transport of [["--transport", "ssh2"], ["--ssh-config", "/dev/null"]]) {
+            const { stdout, stderr } = await fetch(...pinned, ...transport);
+            assert.match(stdout, /ServiceRule\(\{ terminal: "deny" \}\)/, stderr);
+        }
+
+        const unknown = await fetch("--transport", "ssh2");
+        assert.deepEqual([unknown.status, unknown.stdout], [2, ""]);
+        assert.match(unknown.stderr, /SHA256:/);
+
+        writeFileSync(join(directory, "outside.xml"), "<terminal/>");
+        symlinkSync(join(directory, "outside.xml"), join(dirname(settings.path), "link.xml"));
+        writeFileSync(settings.path, including("link.xml"));
+        assert.match((await fetch(...pinned, "--transport", "ssh2")).stderr, /outside the file's own folder/);
+    });
+});
