@@ -41,7 +41,12 @@ export async function fetchDocument(address: string, options: RemoteOptions & Lo
 }
 
 /** The reader is synchronous, so it is run again each time that it asks for a file which is not here yet. */
-async function readWithIncludes(read: ReadRemoteFile, host: string, path: string, options: LoadOptions): Promise<ReadDocument> {
+async function readWithIncludes(
+    read: ReadRemoteFile,
+    host: string,
+    path: string,
+    options: LoadOptions,
+): Promise<ReadDocument> {
     const main = await read(path);
     const folders = [posix.dirname(path), posix.dirname(main.realPath), ...(options.includeDir ?? [])];
     const fetched = new Map<string, Awaited<ReturnType<ReadRemoteFile>>>();

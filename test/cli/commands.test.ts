@@ -7,7 +7,8 @@ import { useProject } from "../support/project";
 import { needVendorFiles, VENDOR_DTD } from "../support/vendor";
 
 const IMPORT = 'import * as tectia from "pulumi-tectia";\n';
-const policy = (port: string) => `new tectia.Policy({\n    listeners: [new tectia.Listener("main", { port: ${port} })],\n})`;
+const policy = (port: string) =>
+    `new tectia.Policy({\n    listeners: [new tectia.Listener("main", { port: ${port} })],\n})`;
 
 describe("tectia-policy", () => {
     const project = useProject();
@@ -30,12 +31,18 @@ describe("tectia-policy", () => {
             assert.equal(good.status, 0, good.stderr);
             assert.match(good.stdout, /^<\?xml[^]*port="2222"/);
             assert.equal(invalid.status, 1, invalid.stderr);
-            assert.deepEqual(JSON.parse(invalid.stdout).findings.map(({ file, line }: any) => [file, line]), [[bad, 5]]);
+            assert.deepEqual(
+                JSON.parse(invalid.stdout).findings.map(({ file, line }: any) => [file, line]),
+                [[bad, 5]],
+            );
         });
     }
 
     it("loads neither SSH nor Pulumi for synth", async () => {
-        project().write("light.js", `module.exports = new (require("pulumi-tectia").Policy)();\nprocess.on("exit", () => console.error(Object.keys(require.cache).join("\\n")));`);
+        project().write(
+            "light.js",
+            `module.exports = new (require("pulumi-tectia").Policy)();\nprocess.on("exit", () => console.error(Object.keys(require.cache).join("\\n")));`,
+        );
         const { stderr } = await cli("synth", "light.js");
         assert.match(stderr, /xmlbuilder2/);
         assert.doesNotMatch(stderr, /node_modules\/(ssh2|@pulumi)/);
@@ -83,7 +90,9 @@ describe("tectia-policy", () => {
         needVendorFiles(this);
         project().write("later.xml", wrap('<params>\n\n<settings\n novelty="on"/></params>'));
         project().write("later.dtd", `${readFileSync(VENDOR_DTD, "utf8")}<!ATTLIST settings novelty CDATA #IMPLIED>`);
-        const [alone, old, later] = await Promise.all([[], ["--dtd", VENDOR_DTD], ["--dtd", "later.dtd"]].map((flags) => cli("validate", "later.xml", ...flags)));
+        const [alone, old, later] = await Promise.all(
+            [[], ["--dtd", VENDOR_DTD], ["--dtd", "later.dtd"]].map((flags) => cli("validate", "later.xml", ...flags)),
+        );
         assert.deepEqual([alone.status, old.status, later.status], [1, 1, 0]);
         assert.match(old.stdout, /later.xml:5: error: .*No declaration for attribute novelty/);
     });
@@ -91,7 +100,11 @@ describe("tectia-policy", () => {
 
 describe("tectia-policy import ssh://", () => {
     const project = useProject();
-    const including = (file: string) => wrap("<services><rule>&part;</rule></services>", `<!DOCTYPE secsh-server SYSTEM "x" [<!ENTITY part SYSTEM "${file}">]>`);
+    const including = (file: string) =>
+        wrap(
+            "<services><rule>&part;</rule></services>",
+            `<!DOCTYPE secsh-server SYSTEM "x" [<!ENTITY part SYSTEM "${file}">]>`,
+        );
     let fleet: PracticeFleet;
     before(async () => (fleet = await startHosts({ kind: "builtin" })));
     after(() => fleet.stop());
@@ -99,7 +112,15 @@ describe("tectia-policy import ssh://", () => {
     const fetch = (...flags: string[]) => {
         const [{ connection, settings }] = fleet.hosts;
         const url = `ssh://${connection.user}@${connection.host}:${connection.port}${settings.path}`;
-        return project().cli(["import", url, "--identity", project().write("key", connection.privateKey!), "--known-hosts", project().write("known", ""), ...flags]);
+        return project().cli([
+            "import",
+            url,
+            "--identity",
+            project().write("key", connection.privateKey!),
+            "--known-hosts",
+            project().write("known", ""),
+            ...flags,
+        ]);
     };
 
     it("fetches the live file with its includes, from a verified host and from its own folder only", async () => {
@@ -107,7 +128,10 @@ describe("tectia-policy import ssh://", () => {
         const pinned = ["--host-key", connection.hostKey];
         writeFileSync(settings.path, including("part.xml"));
         writeFileSync(join(dirname(settings.path), "part.xml"), '<terminal action="deny"/>');
-        for (const transport of [["--transport", "ssh2"], ["--ssh-config", "/dev/null"]]) {
+        for (const transport of [
+            ["--transport", "ssh2"],
+            ["--ssh-config", "/dev/null"],
+        ]) {
             const { stdout, stderr } = await fetch(...pinned, ...transport);
             assert.match(stdout, /ServiceRule\(\{ terminal: "deny" \}\)/, stderr);
         }

@@ -18,14 +18,30 @@ const flat = async (props: unknown) => (await new Policy(props).toXml()).replace
 
 describe("constructs", () => {
     it("writes only what is said, in the order given", async () => {
-        const [late, early] = ["z", "a"].map((name) => new Group(name, { match: [{ user: [name, { id: 7 }], privileged: false }, { ip: { fqdn: "*.x" } }] }));
-        const selectors = (name: string) => `<selector><user name="${name}" /><user id="7" /><user-privileged value="no" /></selector><selector><ip fqdn="*.x" /></selector>`;
+        const [late, early] = ["z", "a"].map(
+            (name) =>
+                new Group(name, { match: [{ user: [name, { id: 7 }], privileged: false }, { ip: { fqdn: "*.x" } }] }),
+        );
+        const selectors = (name: string) =>
+            `<selector><user name="${name}" /><user id="7" /><user-privileged value="no" /></selector><selector><ip fqdn="*.x" /></selector>`;
         assert.equal(
-            await flat({ services: [new ServiceRule({ group: late, sftp: "deny" }), new ServiceRule({ group: early }), new ServiceRule({ group: late })] }),
+            await flat({
+                services: [
+                    new ServiceRule({ group: late, sftp: "deny" }),
+                    new ServiceRule({ group: early }),
+                    new ServiceRule({ group: late }),
+                ],
+            }),
             `<secsh-server><services><group name="z">${selectors("z")}</group><group name="a">${selectors("a")}</group>` +
                 '<rule group="z"><subsystem type="sftp" application="sft-server-g3" action="deny" /></rule><rule group="a" /><rule group="z" /></services></secsh-server>',
         );
-        assert.match(await flat({ groups: [early], services: [new ServiceRule({ group: late }), new ServiceRule({ group: "a" })] }), /group name="a".*group name="z"/);
+        assert.match(
+            await flat({
+                groups: [early],
+                services: [new ServiceRule({ group: late }), new ServiceRule({ group: "a" })],
+            }),
+            /group name="a".*group name="z"/,
+        );
         assert.equal(await flat({}), "<secsh-server />");
     });
 
@@ -98,10 +114,20 @@ describe("constructs", () => {
     it("refuses a path with no credential, unless its block says so", async () => {
         const narrow = new AuthBlock({ match: { user: "a" }, methods: keys });
         for (const props of [{}, { methods: { none: {}, password: {} } }, { children: [narrow] }, { mapper: "m" }]) {
-            assert.deepEqual((await errorsOf({ authentication: [new AuthBlock(props)] })).map(({ rule }) => rule), ["without-credential"]);
-            assert.deepEqual(await errorsOf({ authentication: [new AuthBlock({ ...props, withoutCredential: true })] }), []);
+            assert.deepEqual(
+                (await errorsOf({ authentication: [new AuthBlock(props)] })).map(({ rule }) => rule),
+                ["without-credential"],
+            );
+            assert.deepEqual(
+                await errorsOf({ authentication: [new AuthBlock({ ...props, withoutCredential: true })] }),
+                [],
+            );
         }
-        for (const props of [{ action: "deny", children: [narrow] }, { children: [new AuthBlock({ methods: keys })] }, { methods: keys, children: [new AuthBlock()] }]) {
+        for (const props of [
+            { action: "deny", children: [narrow] },
+            { children: [new AuthBlock({ methods: keys })] },
+            { methods: keys, children: [new AuthBlock()] },
+        ]) {
             assert.deepEqual(await errorsOf({ authentication: [new AuthBlock(props)] }), []);
         }
     });
@@ -110,26 +136,46 @@ describe("constructs", () => {
         const [listener, first] = [new Listener("l", { port: 70000 }), thisLine()];
         const [rule, second] = [new ServiceRule({ termnal: "deny" }), thisLine()];
         const errors = await errorsOf({ listeners: [listener], services: [rule] });
-        assert.deepEqual(errors.map(({ file, line }) => [file, line]), [[__filename, second], [__filename, first]]);
+        assert.deepEqual(
+            errors.map(({ file, line }) => [file, line]),
+            [
+                [__filename, second],
+                [__filename, first],
+            ],
+        );
         assert.match(errors[0].message, /"termnal".*Did you mean "terminal"/);
         assert.match(errors[1].message, /"70000".*1 to 65535/);
     });
 
     it("refuses a character that XML cannot hold", async () => {
         for (const banner of ["\0", "\x1b[1m", "\ud800", "\uffff"]) {
-            assert.deepEqual((await errorsOf({ banner })).map(({ rule }) => rule), ["character"]);
+            assert.deepEqual(
+                (await errorsOf({ banner })).map(({ rule }) => rule),
+                ["character"],
+            );
         }
     });
 });
 
 describe("Pulumi inputs", () => {
     it("resolves outputs and promises, also of whole lists", async () => {
-        const deferred = connection({ match: { ip: pulumi.output(["10.0.0.1", "10.0.0.2"]) }, action: Promise.resolve("deny"), tcpKeepalive: pulumi.secret(true) });
-        assert.equal(await flat(deferred), await flat(connection({ match: { ip: ["10.0.0.1", "10.0.0.2"] }, action: "deny", tcpKeepalive: true })));
+        const deferred = connection({
+            match: { ip: pulumi.output(["10.0.0.1", "10.0.0.2"]) },
+            action: Promise.resolve("deny"),
+            tcpKeepalive: pulumi.secret(true),
+        });
+        assert.equal(
+            await flat(deferred),
+            await flat(connection({ match: { ip: ["10.0.0.1", "10.0.0.2"] }, action: "deny", tcpKeepalive: true })),
+        );
     });
 
     it("cuts each secret out of the template, and nothing else", async () => {
-        const policy = new Policy({ banner: "&secret; $&", hostKeys: [{ privateKey: { text: "in&line" } }], ...block({ match: { user: pulumi.secret(["<hidden>"]) } }) });
+        const policy = new Policy({
+            banner: "&secret; $&",
+            hostKeys: [{ privateKey: { text: "in&line" } }],
+            ...block({ match: { user: pulumi.secret(["<hidden>"]) } }),
+        });
         const template = writeTemplate((await synthesize(policy)).document);
         assert.deepEqual(template.secrets, ["in&amp;line", "&lt;hidden&gt;"]);
         assert.doesNotMatch(template.text, /line|hidden/);
@@ -150,7 +196,10 @@ describe("Pulumi inputs", () => {
 
     it("says that a check waits for an unknown value", async () => {
         const policy = new Policy({ listeners: [new Listener("l", { port: pulumi.output(pulumi.unknown) })] });
-        assert.deepEqual((await policy.validate()).map(({ rule, severity }: any) => [rule, severity]), [["pending", "info"]]);
+        assert.deepEqual(
+            (await policy.validate()).map(({ rule, severity }: any) => [rule, severity]),
+            [["pending", "info"]],
+        );
         await assert.rejects(policy.toXml(), /not known in this preview/);
     });
 });
@@ -163,13 +212,33 @@ describe("constructs, judged by xmllint", () => {
 
     it("keeps any text, in an element and in an attribute", async () => {
         for (const text of AWKWARD_TEXT) {
-            const [params, methods] = (meaning(await new Policy({ banner: text, settings: { defaultPath: text } }).toXml()) as any).children.reverse();
+            const [params, methods] = (
+                meaning(await new Policy({ banner: text, settings: { defaultPath: text } }).toXml()) as any
+            ).children.reverse();
             assert.deepEqual([params.children[0].attributes["default-path"], methods.children[0].text], [text, text]);
         }
     });
 
     it("accepts only what xmllint accepts", async () => {
-        const JUNK = [undefined, null, "", " deny", "x y", "n1", "deny", 0, 1.5, true, {}, [], [[]], "\0", everyone, new Group("n1"), new Listener("n1")];
+        const JUNK = [
+            undefined,
+            null,
+            "",
+            " deny",
+            "x y",
+            "n1",
+            "deny",
+            0,
+            1.5,
+            true,
+            {},
+            [],
+            [[]],
+            "\0",
+            everyone,
+            new Group("n1"),
+            new Listener("n1"),
+        ];
         let accepted = 0;
         for (let seed = 1; seed <= 600; seed++) {
             const random = new Random(seed);
@@ -179,15 +248,26 @@ describe("constructs, judged by xmllint", () => {
                     return random.pick(JUNK);
                 }
                 if (isConstruct(value) && value !== everyone) {
-                    return new tectia[value.kind](...(value.name === undefined ? [] : [disturb(value.name)]), disturb(value.props));
+                    return new tectia[value.kind](
+                        ...(value.name === undefined ? [] : [disturb(value.name)]),
+                        disturb(value.props),
+                    );
                 }
                 if (Array.isArray(value)) {
                     return (roll < 0.02 ? [...value, ...value] : value).map(disturb);
                 }
-                return isOptions(value) ? Object.fromEntries(Object.entries(value).flatMap(([key, item]) => (random.next() < 0.01 ? [] : [[key, disturb(item)]]))) : value;
+                return isOptions(value)
+                    ? Object.fromEntries(
+                          Object.entries(value).flatMap(([key, item]) =>
+                              random.next() < 0.01 ? [] : [[key, disturb(item)]],
+                          ),
+                      )
+                    : value;
             };
             const policy = new Policy(disturb(Policy.fromXml(serialize(randomDocument(seed))).props));
-            const xml = await policy.toXml().catch((error: Error) => assert.equal(error.name, "PolicyError", `seed ${seed}: ${error.stack}`));
+            const xml = await policy
+                .toXml()
+                .catch((error: Error) => assert.equal(error.name, "PolicyError", `seed ${seed}: ${error.stack}`));
             if (xml) {
                 accepted++;
                 const { ok, errors } = xmllint(xml, "--valid", "--noout");

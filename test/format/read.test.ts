@@ -16,8 +16,10 @@ line two</banner-message>
 </authentication-methods>
 `;
 const declaring = (encoding: string, body = BODY) => wrap(body, `<?xml version="1.0" encoding="${encoding}"?>`);
-const withSubset = (subset: string, body: string) => wrap(body, `<!DOCTYPE secsh-server SYSTEM "release.dtd" [\n${subset}\n]>`);
-const banner = (text: string) => `<authentication-methods><banner-message>${text}</banner-message></authentication-methods>`;
+const withSubset = (subset: string, body: string) =>
+    wrap(body, `<!DOCTYPE secsh-server SYSTEM "release.dtd" [\n${subset}\n]>`);
+const banner = (text: string) =>
+    `<authentication-methods><banner-message>${text}</banner-message></authentication-methods>`;
 const xmlOf = (source: string | Uint8Array, options = {}) => Policy.fromXml(source, options).toXml();
 const refused = (source: string | Uint8Array) => refusal(() => Policy.fromXml(source))[0];
 
@@ -47,8 +49,14 @@ describe("files as people save them", () => {
     }
 
     it("keeps the DOCTYPE of 6.0, of Windows, and one with spaces", async () => {
-        for (const path of ["/etc/ssh2/ssh-tectia/auxdata/ssh-server-ng/ssh-server-ng-config-1.dtd", DTD_PATHS.windows, "/a b/c.dtd"]) {
-            assert.ok((await xmlOf(wrap(BODY, `<!DOCTYPE secsh-server SYSTEM "${path}">`))).includes(`SYSTEM "${path}">`));
+        for (const path of [
+            "/etc/ssh2/ssh-tectia/auxdata/ssh-server-ng/ssh-server-ng-config-1.dtd",
+            DTD_PATHS.windows,
+            "/a b/c.dtd",
+        ]) {
+            assert.ok(
+                (await xmlOf(wrap(BODY, `<!DOCTYPE secsh-server SYSTEM "${path}">`))).includes(`SYSTEM "${path}">`),
+            );
         }
     });
 
@@ -72,27 +80,42 @@ describe("files as people save them", () => {
 
 describe("entities", () => {
     const project = useProject();
-    const including = (systemId: string) => withSubset(`<!ENTITY part SYSTEM "${systemId}">`, "<services><rule>&part;</rule></services>");
+    const including = (systemId: string) =>
+        withSubset(`<!ENTITY part SYSTEM "${systemId}">`, "<services><rule>&part;</rule></services>");
 
     it("expands text, markup and nested entities, and the DTD's own", async () => {
         const subset = `<!-- it's ]> --><!ENTITY no "deny"><!ENTITY no "allow"><!ENTITY shell '<terminal action="&no;" chroot="a&#38;#38;b"/>'>`;
-        const xml = await xmlOf(withSubset(subset, '<services><rule>&shell;<tunnel-x11 action="&default-tunnel-action;"/></rule></services>'));
+        const xml = await xmlOf(
+            withSubset(
+                subset,
+                '<services><rule>&shell;<tunnel-x11 action="&default-tunnel-action;"/></rule></services>',
+            ),
+        );
         assert.match(xml, /<terminal action="deny" chroot="a&amp;b" \/>\s*<tunnel-x11 action="allow"/);
     });
 
     it("knows &configdir;, declared or not", async () => {
         const body = '<params><hostkey><private file="&configdir;/key"/></hostkey></params>';
         assert.match(await xmlOf(wrap(body)), /"\/etc\/ssh2\/key"/);
-        assert.match(await xmlOf(withSubset('<!ENTITY configdir PUBLIC "secsh:directory(config-server)" "">', body)), /"\/etc\/ssh2\/key"/);
+        assert.match(
+            await xmlOf(withSubset('<!ENTITY configdir PUBLIC "secsh:directory(config-server)" "">', body)),
+            /"\/etc\/ssh2\/key"/,
+        );
         assert.match(await xmlOf(wrap(body), { configDir: "/o'a&<b" }), /"\/o'a&amp;&lt;b\/key"/);
     });
 
     it("reads an include in its own encoding, and names it in findings", async () => {
         const main = project().write("conf/main.xml", including("sub dir/part.xml"));
-        const part = project().write("conf/sub dir/part.xml", iconv.encode('<?xml encoding="latin1"?>\n<terminal chroot="/ö"/>', "latin1"));
+        const part = project().write(
+            "conf/sub dir/part.xml",
+            iconv.encode('<?xml encoding="latin1"?>\n<terminal chroot="/ö"/>', "latin1"),
+        );
         assert.match(await Policy.fromFile(main).toXml(), /chroot="\/ö"/);
         project().write("conf/sub dir/part.xml", '<terminal/>\n\n<tunnel-x11 action="maybe"/>');
-        assert.deepEqual(refusal(() => Policy.fromFile(main)).map(({ file, line }) => [file, line]), [[part, 3]]);
+        assert.deepEqual(
+            refusal(() => Policy.fromFile(main)).map(({ file, line }) => [file, line]),
+            [[part, 3]],
+        );
     });
 
     it("reads only from under the file's folder, or a named one", async () => {
@@ -102,38 +125,66 @@ describe("entities", () => {
         for (const systemId of ["../conf-other/part.xml", outside, "link.xml"]) {
             const main = project().write("conf/main.xml", including(systemId));
             assert.match(refusal(() => Policy.fromFile(main))[0].message, /outside the file's own folder/);
-            assert.match(await Policy.fromFile(main, { includeDirs: [project().path("conf-other")] }).toXml(), /<terminal action="deny"/);
+            assert.match(
+                await Policy.fromFile(main, { includeDirs: [project().path("conf-other")] }).toXml(),
+                /<terminal action="deny"/,
+            );
         }
         for (const url of [`file://${outside}`, "http://127.0.0.1:9/part.xml"]) {
-            assert.match(refusal(() => Policy.fromFile(project().write("main.xml", including(url))))[0].message, /it is a URL/);
+            assert.match(
+                refusal(() => Policy.fromFile(project().write("main.xml", including(url))))[0].message,
+                /it is a URL/,
+            );
         }
         assert.match(refused(including("part.xml")).message, /came from no folder/);
-        assert.match(refusal(() => Policy.fromFile(project().write("main.xml", including("gone.xml"))))[0].message, /is not a file/);
+        assert.match(
+            refusal(() => Policy.fromFile(project().write("main.xml", including("gone.xml"))))[0].message,
+            /is not a file/,
+        );
     });
 
     it("refuses a file that includes itself, but not a reference in a comment", async () => {
         project().write("loop.xml", "<terminal/>&part;");
         for (const systemId of ["loop.xml", "self.xml"]) {
-            assert.match(refusal(() => Policy.fromFile(project().write("self.xml", including(systemId))))[0].message, /includes itself/);
+            assert.match(
+                refusal(() => Policy.fromFile(project().write("self.xml", including(systemId))))[0].message,
+                /includes itself/,
+            );
         }
-        assert.match(await xmlOf(withSubset('<!ENTITY part SYSTEM "gone.xml">', "<!-- &part; &other; --><params/>")), /<params/);
+        assert.match(
+            await xmlOf(withSubset('<!ENTITY part SYSTEM "gone.xml">', "<!-- &part; &other; --><params/>")),
+            /<params/,
+        );
     });
 
     it("refuses a subset that would change defaults unseen", () => {
         const body = "<services><rule><terminal/></rule></services>";
-        assert.match(refused(withSubset('<!ENTITY default-terminal-action "deny">', body)).message, /changes a default/);
-        assert.match(refused(withSubset('<!ATTLIST terminal action CDATA "deny">', body)).message, /changes the format/);
+        assert.match(
+            refused(withSubset('<!ENTITY default-terminal-action "deny">', body)).message,
+            /changes a default/,
+        );
+        assert.match(
+            refused(withSubset('<!ATTLIST terminal action CDATA "deny">', body)).message,
+            /changes the format/,
+        );
         assert.match(refused(withSubset('<!ENTITY % p SYSTEM "x">', body)).message, /parameter entity/);
     });
 
     it("does not quote a secret that has a bare ampersand", () => {
-        assert.doesNotMatch(refused(wrap("<params><hostkey><private>hun&ter2;</private></hostkey></params>")).message, /ter2/);
+        assert.doesNotMatch(
+            refused(wrap("<params><hostkey><private>hun&ter2;</private></hostkey></params>")).message,
+            /ter2/,
+        );
     });
 });
 
 describe("limits", () => {
     const chain = (levels: number, copies: number, leaf: string) =>
-        withSubset(`<!ENTITY e0 "${leaf}">` + Array.from({ length: levels }, (_, n) => `<!ENTITY e${n + 1} "${`&e${n};`.repeat(copies)}">`).join(""), banner(`&e${levels};`));
+        withSubset(
+            `<!ENTITY e0 "${leaf}">` +
+                Array.from({ length: levels }, (_, n) => `<!ENTITY e${n + 1} "${`&e${n};`.repeat(copies)}">`).join(""),
+            banner(`&e${levels};`),
+        );
     const cases: Record<string, () => string> = {
         "entities that multiply": () => chain(9, 10, "lol"),
         "empty entities that multiply": () => chain(9, 10, ""),
@@ -150,7 +201,11 @@ describe("limits", () => {
     it("takes 10,000 rules", async () => {
         const each = (make: (n: number) => string) => Array.from({ length: 10_000 }, (_, n) => make(n)).join("\n");
         const groups = each((n) => `<group name="g${n}"><selector><user name="u${n}"/></selector></group>`);
-        const xml = await xmlOf(wrap(`<services>${groups}${each((n) => `<rule group="g${n}"><terminal action="deny"/></rule>`)}</services>`));
+        const xml = await xmlOf(
+            wrap(
+                `<services>${groups}${each((n) => `<rule group="g${n}"><terminal action="deny"/></rule>`)}</services>`,
+            ),
+        );
         assert.equal(xml.match(/<rule /g)!.length, 10_000);
     });
 });

@@ -16,7 +16,8 @@ function findingsIn(xml: string): readonly Finding[] {
     }
 }
 
-const group = (test: string) => `<services><group name="g"><selector>${test}</selector></group><rule group="g"/></services>`;
+const group = (test: string) =>
+    `<services><group name="g"><selector>${test}</selector></group><rule group="g"/></services>`;
 const rule = (inside: string) => `<services><rule>${inside}</rule></services>`;
 const blocks = (inside: string) => `<authentication-methods>${inside}</authentication-methods>`;
 
@@ -34,7 +35,10 @@ describe("validation", () => {
         ["warning release-limit", '<params><limits max-connections="257"/></params>'],
         ["warning duplicate-listener", '<params><listener id="a"/><listener id="b" port="22"/></params>'],
         ["warning unknown-algorithm", '<connections><connection><cipher name="chacha"/></connection></connections>'],
-        ["error selector-stage", '<connections><connection><selector><user name="a"/></selector></connection></connections>'],
+        [
+            "error selector-stage",
+            '<connections><connection><selector><user name="a"/></selector></connection></connections>',
+        ],
         ["error duplicate-name", '<params><listener id="g"/></params>' + group('<user name="a"/>')],
         ["error value", group('<ip address="10.0.0.0/33"/>')],
         ["error value", group('<user name="a,,b"/>')],
@@ -62,13 +66,25 @@ describe("validation", () => {
     ];
     for (const [expected, body] of cases) {
         it(`gives ${expected} for ${body}`, () => {
-            assert.deepEqual(findingsIn(wrap(body)).map(({ severity, rule }) => `${severity} ${rule}`), [expected]);
+            assert.deepEqual(
+                findingsIn(wrap(body)).map(({ severity, rule }) => `${severity} ${rule}`),
+                [expected],
+            );
         });
     }
 
     it("gives all findings at once, each with its line, value and the nearest name", () => {
-        const findings = findingsIn(wrap(`\n<params><listener\n id="a" port="x"/></params>\n${group('\n<ip adress="10.0.0.1"/>')}`));
-        assert.deepEqual(findings.map(({ rule, line }) => [rule, line]), [["unknown-name", 7], ["value", 4], ["tests-nothing", 7]]);
+        const findings = findingsIn(
+            wrap(`\n<params><listener\n id="a" port="x"/></params>\n${group('\n<ip adress="10.0.0.1"/>')}`),
+        );
+        assert.deepEqual(
+            findings.map(({ rule, line }) => [rule, line]),
+            [
+                ["unknown-name", 7],
+                ["value", 4],
+                ["tests-nothing", 7],
+            ],
+        );
         assert.match(findings[0].message, /"adress".*Did you mean "address"/);
         assert.match(findings[1].message, /"x"/);
     });
@@ -84,14 +100,43 @@ describe("validation beside xmllint", () => {
         ({ children }) => children.reverse(),
         ({ children }, random) => children.splice(random.below(children.length), 1),
         ({ children }, random) => children.length > 0 && children.push(random.pick(children)),
-        ({ children }, random) => children.unshift({ name: random.pick(["selector", "terminal", "rekey", "access", "listener"]), attributes: {}, children: [] }),
-        (element, random) => (element.name = random.pick([...ELEMENTS.keys()].filter((name) => !["mapper", "password-cache"].includes(name)))),
+        ({ children }, random) =>
+            children.unshift({
+                name: random.pick(["selector", "terminal", "rekey", "access", "listener"]),
+                attributes: {},
+                children: [],
+            }),
+        (element, random) =>
+            (element.name = random.pick(
+                [...ELEMENTS.keys()].filter((name) => !["mapper", "password-cache"].includes(name)),
+            )),
         (element) => (element.name += "s"),
         (element, random) => (element.text = random.pick(["x", " "])),
         ({ attributes }, random) => delete attributes[random.pick(Object.keys(attributes))],
-        ({ attributes }, random) => (attributes[random.pick([...Object.keys(attributes), "action"])] = random.pick(["Yes", "1 2", "", "n1", " no "])),
+        ({ attributes }, random) =>
+            (attributes[random.pick([...Object.keys(attributes), "action"])] = random.pick([
+                "Yes",
+                "1 2",
+                "",
+                "n1",
+                " no ",
+            ])),
     ];
-    const TEXT_SLIPS = ["<", "&", '"', "<![CDATA[ ]]>", "<!-- - -- -->", "<!-- -->", "<?pi?>", "&#0;", "&nope;", "]]>", "</x>", "\u0001", "<?xml version='1.0'?>"];
+    const TEXT_SLIPS = [
+        "<",
+        "&",
+        '"',
+        "<![CDATA[ ]]>",
+        "<!-- - -- -->",
+        "<!-- -->",
+        "<?pi?>",
+        "&#0;",
+        "&nope;",
+        "]]>",
+        "</x>",
+        "\u0001",
+        "<?xml version='1.0'?>",
+    ];
 
     it("rejects every slip that xmllint rejects", () => {
         let rejected = 0;
@@ -100,7 +145,8 @@ describe("validation beside xmllint", () => {
             const root = randomDocument(seed % 40);
             let xml = serialize(root);
             if (seed % 3 === 0) {
-                const at = seed % 2 === 0 ? random.below(xml.length) : xml.indexOf(">", random.below(xml.length - 2)) + 1;
+                const at =
+                    seed % 2 === 0 ? random.below(xml.length) : xml.indexOf(">", random.below(xml.length - 2)) + 1;
                 // A slip in the DTD's path only sends xmllint to look elsewhere.
                 xml = at <= xml.indexOf(".dtd") + 4 ? xml : xml.slice(0, at) + random.pick(TEXT_SLIPS) + xml.slice(at);
             } else {
@@ -110,7 +156,10 @@ describe("validation beside xmllint", () => {
             const verdict = xmllint(xml, "--valid", "--noout");
             if (!verdict.ok) {
                 rejected++;
-                assert.ok(findingsIn(xml).some(({ severity }) => severity === "error"), `seed ${seed}: ${verdict.errors}`);
+                assert.ok(
+                    findingsIn(xml).some(({ severity }) => severity === "error"),
+                    `seed ${seed}: ${verdict.errors}`,
+                );
             }
         }
         assert.ok(rejected > 200, `only ${rejected} slips were invalid`);
@@ -130,7 +179,11 @@ describe("validation beside xmllint", () => {
             ` ${wrap("<params/>")}`,
         ];
         for (const xml of corners) {
-            assert.equal(!findingsIn(xml).some(({ severity }) => severity === "error"), xmllint(xml, "--valid", "--noout").ok, xml);
+            assert.equal(
+                !findingsIn(xml).some(({ severity }) => severity === "error"),
+                xmllint(xml, "--valid", "--noout").ok,
+                xml,
+            );
         }
     });
 });

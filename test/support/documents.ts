@@ -9,8 +9,25 @@ import { ValueType } from "../../lib/schema/types";
 import { xmllint } from "./vendor";
 
 export const AWKWARD_TEXT = [
-    "R&D;x", "&amp;", "&#38;", "&secret;", "]]>", "<b>", "tab\there", "cr\rlf\r\nend", "two\n  lines", " padded ", `"it's"`, "`${process.exit(9)}`",
-    "*/ /* //", "back\\slash\\", "a\n`${x}`\\\n", "Åsa 日本語 🔑", "\u2028\u202e", "$& $1", "</script>",
+    "R&D;x",
+    "&amp;",
+    "&#38;",
+    "&secret;",
+    "]]>",
+    "<b>",
+    "tab\there",
+    "cr\rlf\r\nend",
+    "two\n  lines",
+    " padded ",
+    `"it's"`,
+    "`${process.exit(9)}`",
+    "*/ /* //",
+    "back\\slash\\",
+    "a\n`${x}`\\\n",
+    "Åsa 日本語 🔑",
+    "\u2028\u202e",
+    "$& $1",
+    "</script>",
 ];
 
 export class Random {
@@ -79,17 +96,26 @@ export function randomDocument(seed: number): Element {
             }
         }
         if (spec.content === "text" && (element.attributes.file === undefined || random.next() < 0.2)) {
-            element.text = name === "log-events" ? "\n Auth_method_failure\n  Server_starting " : random.pick(AWKWARD_TEXT);
+            element.text =
+                name === "log-events" ? "\n Auth_method_failure\n  Server_starting " : random.pick(AWKWARD_TEXT);
         }
         for (const { names, min, max } of typeof spec.content === "string" ? [] : random.pick(spec.content)) {
             const allowed = name === "selector" && parent === "connection" ? ["ip", "interface"] : names;
             const most = depth > 3 && names[0] === "authentication" ? 0 : Math.min(max, names.length + 1);
-            for (let count = Math.max(min, depth === 0 ? Math.ceil(random.next() - 0.2) : random.below(most + 1)); count > 0; count--) {
+            for (
+                let count = Math.max(min, depth === 0 ? Math.ceil(random.next() - 0.2) : random.below(most + 1));
+                count > 0;
+                count--
+            ) {
                 const next = random.pick(allowed);
                 if (!spec.once?.includes(next) || !element.children.some((sibling) => sibling.name === next)) {
                     element.children.push(build(next, depth + 1, name));
                 }
             }
+        }
+        if (name === "params") {
+            // Host keys have many forms, and would be too rare otherwise.
+            element.children.push(build("hostkey", depth + 1), build("hostkey", depth + 1));
         }
         return element;
     };
@@ -100,7 +126,8 @@ export function randomDocument(seed: number): Element {
 
 function mendReferences(root: Element, random: Random): void {
     const all = allElements(root);
-    const namesOf = (kind: string, key: string) => all.filter(({ name }) => name === kind).map(({ attributes }) => attributes[key]);
+    const namesOf = (kind: string, key: string) =>
+        all.filter(({ name }) => name === kind).map(({ attributes }) => attributes[key]);
     const point = ({ attributes }: Element, key: string, targets: string[], fallback = {}) => {
         if (key in attributes) {
             delete attributes[key];
@@ -113,7 +140,9 @@ function mendReferences(root: Element, random: Random): void {
         } else if (element.name === "rule" || element.name === "authentication") {
             point(element, element.name === "rule" ? "group" : "set-group", namesOf("group", "name"));
         } else if (element.attributes.field === "ca-list") {
-            ["pattern", "pattern-case-sensitive"].forEach((key) => point(element, key, namesOf("ca-certificate", "name"), { regexp: "x" }));
+            ["pattern", "pattern-case-sensitive"].forEach((key) =>
+                point(element, key, namesOf("ca-certificate", "name"), { regexp: "x" }),
+            );
         } else if (element.attributes.action === "forced") {
             element.attributes.application ??= "true";
         }
@@ -126,7 +155,9 @@ export function serialize(root: Element, comments?: string[]): string {
     const escape = (text: string) => text.replace(/[&<>"\t\n\r]/g, (character) => `&#${character.charCodeAt(0)};`);
     const write = ({ name, attributes, children, text }: Element): string => {
         const comment = comments ? `<!-- note${comments.push(`note${comments.length + 1}.`)}. -->\n` : "";
-        const start = [name, ...Object.entries(attributes).map(([key, value]) => `${key}="${escape(value)}"`)].join(" ");
+        const start = [name, ...Object.entries(attributes).map(([key, value]) => `${key}="${escape(value)}"`)].join(
+            " ",
+        );
         const inner = escape(text ?? "") + children.map((nested) => `\n${write(nested)}`).join("");
         return `${comment}<${start}${inner ? `>${inner}</${name}>` : "/>"}`;
     };
@@ -150,7 +181,8 @@ export function meaning(xml: string): unknown {
         if (element.name === "log-events" || ELEMENTS.get(element.name)!.content !== "text") {
             element.text = element.text.trim().split(/\s+/).join(" ");
         }
-        const kind = ({ name, attributes }: any) => (element.name === "selector" ? `${name} ${attributes.field}` : name);
+        const kind = ({ name, attributes }: any) =>
+            element.name === "selector" ? `${name} ${attributes.field}` : name;
         if (element.name !== "auth-keyboard-interactive") {
             element.children.sort((a: any, b: any) => Number(kind(a) > kind(b)) - Number(kind(a) < kind(b)));
         }
@@ -159,6 +191,9 @@ export function meaning(xml: string): unknown {
     return open[0].children[0];
 }
 
-export function wrap(body: string, prolog = '<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE secsh-server SYSTEM "release.dtd">'): string {
+export function wrap(
+    body: string,
+    prolog = '<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE secsh-server SYSTEM "release.dtd">',
+): string {
     return `${prolog}\n<secsh-server>${body}</secsh-server>\n`;
 }

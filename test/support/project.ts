@@ -30,13 +30,25 @@ export class Project {
     cli(args: string[], env: Record<string, string> = {}): Promise<{ status: number; stdout: string; stderr: string }> {
         const options = { cwd: this.directory, env: { ...process.env, ...env }, maxBuffer: 1 << 28 };
         return new Promise((done) =>
-            execFile(process.execPath, [join(CHECKOUT, "dist/cli/main.js"), ...args], options, (error, stdout, stderr) => done({ status: Number(error?.code ?? 0), stdout, stderr })),
+            execFile(
+                process.execPath,
+                [join(CHECKOUT, "dist/cli/main.js"), ...args],
+                options,
+                (error, stdout, stderr) => done({ status: Number(error?.code ?? 0), stdout, stderr }),
+            ),
         );
     }
 
     /** What `tsc --strict` says about these files. */
     typeErrors(files: string[]): string[] {
-        const options = { strict: true, noEmit: true, skipLibCheck: true, module: ts.ModuleKind.Node16, target: ts.ScriptTarget.ES2022, types: [] };
+        const options = {
+            strict: true,
+            noEmit: true,
+            skipLibCheck: true,
+            module: ts.ModuleKind.Node16,
+            target: ts.ScriptTarget.ES2022,
+            types: [],
+        };
         const program = ts.createProgram(files, options);
         return files
             .map((file) => program.getSourceFile(file))

@@ -22,14 +22,20 @@ export function importCommand(): Command {
         .option("--host-key <key>", "ssh://: the host's public key or SHA256: fingerprint, in place of known_hosts")
         .option("--known-hosts <file>", "ssh://: the known_hosts file")
         .option("--ssh-config <file>", "ssh://: the configuration file for the system's ssh")
-        .addOption(new Option("--transport <name>", "ssh://: the system's ssh, or the built-in client").choices(["openssh", "ssh2"]).default("openssh"))
+        .addOption(
+            new Option("--transport <name>", "ssh://: the system's ssh, or the built-in client")
+                .choices(["openssh", "ssh2"])
+                .default("openssh"),
+        )
         .action(async (path: string, options: ImportOptions) => {
             const isRemote = path.startsWith("ssh://");
             if (!isRemote && isModule(path)) {
                 throw new Unanswerable(`${path} is a module already. Give the XML file to import.`);
             }
             // SSH and the formatter are loaded only here, so that the other commands start fast.
-            const file = isRemote ? await (module.require("../remote") as typeof remote).fetchDocument(path, options) : loadDocument(path, options);
+            const file = isRemote
+                ? await (module.require("../remote") as typeof remote).fetchDocument(path, options)
+                : loadDocument(path, options);
             const { importFile } = module.require("../../importer/import-file") as typeof importer;
             const { source, secrets, findings } = await importFile(file, options.inlineSecrets);
             mentionFindings(findings);
