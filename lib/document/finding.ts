@@ -7,6 +7,7 @@ export type Severity = "error" | "warning" | "info";
 export interface Finding {
     /** A stable id for the kind of problem. */
     readonly rule: string;
+    /** An `error` stops `toXml` and a deploy. */
     readonly severity: Severity;
     /** The bad value, and the remedy. */
     readonly message: string;
@@ -14,6 +15,7 @@ export interface Finding {
     readonly path: string;
     /** The user's own file: the program that built the construct, or the XML. */
     readonly file?: string;
+    /** The line in that file. */
     readonly line?: number;
 }
 

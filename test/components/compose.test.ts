@@ -155,7 +155,7 @@ describe("composing policies", () => {
             terminal: "allow",
             placement: "first",
         });
-        const [broken] = await errorsOf({ include: [tectia.baseline(), partners], services: [ahead] });
+        const [broken] = await new Policy({ include: [tectia.baseline(), partners], services: [ahead] }).validate();
         assert.deepEqual([broken.rule, broken.file, broken.line], ["guarantee-broken", __filename, line]);
         assert.match(broken.message, /component "sftpOnly\(partners\)"/);
         assert.deepEqual((broken as any).witness.groups, ["partners"]);

@@ -23,7 +23,7 @@ export function partsOf(policy: Construct, rootSite: Site): Part {
             site.wrongType(construct.props, "given an object of options");
         }
         const checked = checkedOptions(POLICY_FIELDS, optionsOf(construct), site);
-        const includes: Part[] = [];
+        const includes = new Set<Part>();
         const [included = [], includeSite = site] = checked.get("include") ?? [];
         forEachItem(included, includeSite, (component, at) => {
             if (!isConstruct(component, "Policy")) {
@@ -34,9 +34,13 @@ export function partsOf(policy: Construct, rootSite: Site): Part {
                 part = build(component, at.movedTo(inclusion(component, site.place)));
                 seen.push([component, part]);
             }
-            includes.push(part);
+            includes.add(part);
         });
-        return { options: Object.fromEntries([...checked].map(([key, [value]]) => [key, value])), includes, site };
+        return {
+            options: Object.fromEntries([...checked].map(([key, [value]]) => [key, value])),
+            includes: [...includes],
+            site,
+        };
     };
     return build(policy, rootSite);
 }

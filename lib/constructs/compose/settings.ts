@@ -110,19 +110,19 @@ function agreed(values: readonly Placed[]): Placed {
 function joinLists(path: string, included: readonly Placed[], own?: Placed): Placed[] {
     const identify = LISTS.get(path)!;
     const itemsOf = (holder?: Placed): Placed[] =>
-        ((holder?.value ?? []) as unknown[])
-            .map((item) => placed(item, holder!.place))
-            .flatMap((item) => (path === "logging" ? eachEvent(item) : [item]));
+        ((holder?.value ?? []) as unknown[]).map((item) => placed(item, holder!.place));
+    const split = (item: Placed): Placed[] => (path === "logging" ? eachEvent(item) : [item]);
     const isSame = (a: Placed, b: Placed): boolean =>
         identify(a.value) === undefined ? sameValue(a.value, b.value) : identify(a.value) === identify(b.value);
-    const owned = itemsOf(own);
+    const owned = itemsOf(own).flatMap(split);
     const rivals: Placed[][] = [];
     for (const item of included
         .flatMap(itemsOf)
+        .flatMap(split)
         .filter((candidate) => !owned.some((mine) => isSame(mine, candidate)))) {
         (rivals.find(([first]) => isSame(first, item)) ?? rivals[rivals.push([]) - 1]).push(item);
     }
-    return [...rivals.map(agreed), ...owned];
+    return [...rivals.map(agreed), ...itemsOf(own)];
 }
 
 /** Two components conflict over one event, not over the list that it stands in. */
