@@ -125,7 +125,7 @@ function build(optimized) {
     }
     const folder = buildFolder(optimized);
     console.error(
-        `Building Pulumi ${VERSION} with Go, once, into ${folder}. This takes about ${optimized ? 7 : 3} minutes on 2 cores.`,
+        `Building Pulumi ${VERSION} with Go, once, into ${folder}. This takes about ${optimized ? 8 : 4} minutes on 2 cores.`,
     );
     fs.mkdirSync(path.join(folder, "bin"), { recursive: true });
     for (const { name, folder: moduleFolder, source, version } of GO_PROGRAMS) {

@@ -67,6 +67,9 @@ export class Stack {
         const project = path.join(folder, "project");
         const filter = (file: string): boolean => path.basename(file) !== "node_modules";
         fs.cpSync(path.resolve(ROOT, source), project, { recursive: true, filter });
+        if (!fs.existsSync(path.join(project, "package.json"))) {
+            fs.writeFileSync(path.join(project, "package.json"), "{}");
+        }
         const modules = path.join(project, "node_modules");
         fs.mkdirSync(modules);
         fs.symlinkSync(ROOT, path.join(modules, "pulumi-tectia"));

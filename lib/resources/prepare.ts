@@ -3,8 +3,9 @@ import type { Output } from "@pulumi/pulumi";
 import type { Policy } from "../constructs/policy";
 import { synthesize } from "../constructs/synthesize";
 import { Finding, formatFinding, hasErrors, Severity } from "../document/finding";
-import { PENDING } from "../document/tree";
+import { PENDING, PolicyDocument } from "../document/tree";
 import { Template, writeTemplate } from "../document/write";
+import { lockoutsOf } from "./lockouts";
 import { Plan, placeOf, portOf } from "./plan";
 import { readArgs, ReadHost } from "./read-args";
 import { Resolver } from "./resolve";
@@ -32,6 +33,7 @@ export async function prepare(args: unknown): Promise<Prepared> {
     const report = (findings: readonly Finding[]): void =>
         findings.forEach((found) => messages[found.severity].add(formatFinding(found)));
 
+    const documents = new Map<Policy | undefined, PolicyDocument>();
     const templates = new Map<Policy | undefined, Template>();
     for (const each of new Set([policy, ...(hosts ?? []).map((host) => host.policy)])) {
         if (each) {
@@ -44,9 +46,15 @@ export async function prepare(args: unknown): Promise<Prepared> {
                 );
             }
             if (!hasErrors(synthesized.findings)) {
+                documents.set(each, synthesized.document);
                 templates.set(each, writeTemplate(synthesized.document));
             }
         }
+    }
+    if (problems.length === 0) {
+        const valid = (hosts ?? []).filter((host) => documents.has(host.policy));
+        const lockouts = lockoutsOf(valid.map((host) => ({ ...host, document: documents.get(host.policy)! })));
+        lockouts.forEach((lockout) => messages.error.add(lockout));
     }
     const entries = (hosts ?? []).map(({ policy: own, ...host }) => ({
         ...host,

@@ -44,13 +44,19 @@ export class ServerConfig extends pulumi.CustomResource {
 
     constructor(name: string, args: ServerConfigArgs, opts: pulumi.CustomResourceOptions = {}) {
         const inputs = inputsOf(name, args, opts);
+        const passed = inputs.catch((): Record<string, unknown> => ({}));
         const props = {
             __provider: PROVIDER,
-            ...Object.fromEntries(INPUT_KEYS.map((key) => [key, inputs.then((all) => all[key])])),
+            ...Object.fromEntries(INPUT_KEYS.map((key) => [key, passed.then((all) => all[key])])),
             ...Object.fromEntries(OUTPUT_KEYS.map((key) => [key, undefined])),
         };
         const asked = opts.additionalSecretOutputs ?? [];
-        super(TYPE, name, props, { ...opts, additionalSecretOutputs: [...SECRET_KEYS, ...asked] });
+        super(TYPE, name, props, {
+            ...opts,
+            additionalSecretOutputs: [...SECRET_KEYS, ...asked],
+            // Errors stop the registration from here: the SDK would reword those that it met in a property.
+            dependsOn: inputs.then(() => opts.dependsOn ?? []) as Promise<pulumi.Resource[]>,
+        });
 
         // These two are worked out here, so that the state need not hold a text for each host.
         const raw = this as unknown as Record<string, pulumi.Output<unknown>>;
@@ -81,7 +87,9 @@ async function inputsOf(
         await pulumi.log.warn(list(messages.warning, "warning"));
     }
     if (!plan || errors.length > 0) {
-        throw new pulumi.RunError(list(errors, "error"));
+        // The SDK prints the stack of an error that comes after the program's last line.
+        const message = list(errors, "error");
+        throw Object.assign(new pulumi.RunError(message), { stack: message });
     }
     const stored = encodePlan({ ...plan, project: pulumi.getProject(), stack: pulumi.getStack() });
     const resolved = pulumi.unsecret(pulumi.all([...outputs]).apply(() => true));

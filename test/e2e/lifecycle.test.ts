@@ -18,7 +18,7 @@ describe("end to end: the life of a policy with secrets", () => {
             `const radius = [{ address: "127.0.0.1", sharedSecret: { text: secret } }];
             const policy = policyWith({
                 banner: pulumi.secret(banner),
-                connections: options.lockOut && [new tectia.ConnectionRule("out", { match: { ip: { fqdn: options.lockOut } }, action: "deny" })],
+                ...(options.lockOut && { connections: [new tectia.ConnectionRule("out", { match: { ip: { fqdn: options.lockOut } }, action: "deny" })] }),
                 authentication: [
                     new tectia.AuthBlock("tokens", { match: { user: "carol" }, methods: { keyboardInteractive: { submethods: [{ type: "radius", servers: radius }] } } }),
                     new tectia.AuthBlock("in", { methods: { publickey: {}, password: {} } }),

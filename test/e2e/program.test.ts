@@ -11,8 +11,8 @@ describe("end to end: values from other resources", () => {
     /** `made(name, value)` is an output that is unknown until its resource has been created. */
     function program(body: string): void {
         the.program(`
-            const __provider = "exports.handler = () => ({ create: async (outs) => ({ id: 'id', outs }) })";
-            const made = (name, value) => new pulumi.CustomResource("pulumi-nodejs:dynamic:Resource", name, { __provider, value }).value;
+            const __provider = "exports.handler = () => ({ create: async ({ given }) => ({ id: 'id', outs: { value: given } }) })";
+            const made = (name, given) => new pulumi.CustomResource("pulumi-nodejs:dynamic:Resource", name, { __provider, given, value: undefined }).value;
             ${body}`);
     }
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as pulumi from "@pulumi/pulumi";
 import fc from "fast-check";
-import { ConnectionRule } from "../../lib";
+import { AuthBlock, ConnectionRule } from "../../lib";
 import { Held, State } from "../../lib/resources/plan";
 import { prepare } from "../../lib/resources/prepare";
 import { decodeState, encodePlan, encodeState, withoutUndefined } from "../../lib/resources/state";
@@ -56,6 +56,28 @@ describe("ServerConfig: arguments", () => {
         const { error } = (await prepare({ hosts })).messages;
         assert.equal(error.length, 2);
         assert.match(error[1], /args\.test\.ts:\d+: error: .*10\.0\.0\.0\/33/);
+    });
+
+    it("refuses the lockouts that are sure without a host, and no others", async () => {
+        const keysOnly = policyWith({
+            authentication: [
+                new AuthBlock("no-root", { match: { privileged: true }, action: "deny" }),
+                new AuthBlock("keys", { methods: { publickey: {} } }),
+            ],
+        });
+        const logins = {
+            byKey: { user: "deploy" },
+            byPassword: { user: "deploy", password: "pass-word" },
+            asRoot: {},
+            bySystem: { transport: "openssh" },
+        };
+        const hosts = new Map(Object.entries(logins).map(([name, own]) => [name, { host: `${name}.invalid`, ...own }]));
+        const { error } = (await prepare({ policy: keysOnly, hosts })).messages;
+        assert.deepEqual(
+            error.map((message) => /^(.*?): The deploying account would be locked out/.exec(message)?.[1]),
+            ["byPassword", "asRoot"],
+        );
+        assert.match(error[1], /no-root.*args\.test\.ts:\d+/);
     });
 
     it("warns that an object reorders names that are numbers", async () => {
