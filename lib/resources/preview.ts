@@ -1,18 +1,36 @@
 // What a preview says about an update, beside the engine's own diff.
-import { Changes } from "./changes";
+import { isDeepStrictEqual } from "node:util";
+import { Change, Changes } from "./changes";
 import { describeDrift } from "./refresh";
-import { listNames } from "./report";
+import { Grouped } from "./report";
 
 export function describeChanges({ hosts, departed }: Changes): string[] {
+    const actions = new Grouped();
+    for (const change of hosts.filter(({ needsVisit }) => needsVisit)) {
+        actions.add(change.entry.name, describeVisit(change));
+    }
     const inherited = new Set(hosts.map(({ inherits }) => inherits));
-    const removed = departed.filter((held) => !inherited.has(held));
-    const restored = removed.filter(({ values }) => values.onDestroy === "restore").map(({ name }) => name);
-    const kept = removed.filter(({ values }) => values.onDestroy !== "restore").map(({ name }) => name);
-    return [
-        ...describeDrift(hosts.flatMap(({ held }) => held ?? [])),
-        ...(restored.length > 0
-            ? [`${listNames(restored)}: the original file goes back, unless another entry has taken this one over.`]
-            : []),
-        ...(kept.length > 0 ? [`${listNames(kept)}: no longer managed. Our file stays there.`] : []),
+    for (const { name, values } of departed.filter((held) => !inherited.has(held))) {
+        const restored = "the original file goes back, unless another entry has taken this one over.";
+        actions.add(name, values.onDestroy === "restore" ? restored : "no longer managed. Our file stays there.");
+    }
+    return [...describeDrift(hosts.flatMap(({ held }) => held ?? [])), ...actions.lines()];
+}
+
+/** The engine's diff shows a changed secret as unchanged, so this names it. */
+function describeVisit({ entry, held, inherits }: Change): string {
+    const before = held ?? inherits;
+    if (!before) {
+        return "to be deployed for the first time.";
+    }
+    const differing = Object.keys({ ...before.values, ...entry.values }).filter(
+        (name) => !isDeepStrictEqual(before.values[name], entry.values[name]),
+    );
+    const changed = [
+        ...(before.name === entry.name ? [] : ["its name"]),
+        ...(before.template.text === entry.template.text ? [] : ["the text"]),
+        ...(isDeepStrictEqual(before.template.secrets, entry.template.secrets) ? [] : ["a secret in the text"]),
+        ...differing.sort(),
     ];
+    return changed.length > 0 ? `changing ${changed.join(", ")}.` : "to be set right.";
 }

@@ -87,7 +87,7 @@ describe("end to end: the life of a policy with secrets", () => {
         const connections = the.fleet.hosts.map((host) => host.connections);
         const { output } = await the.stack.succeeds("preview", "--diff");
         assert.match(output, /\+ +<subsystem type="sftp".*action="deny"/);
-        assert.match(output, /~ policySecrets: \[secret\]/);
+        assert.match(output, /web1, web2: changing the text, a secret in the text/);
         assert.deepEqual(
             the.fleet.hosts.map((host) => host.connections),
             connections,
@@ -100,11 +100,12 @@ describe("end to end: the life of a policy with secrets", () => {
         writeFileSync(web1.settings.path, edited);
         writeFileSync(web2.settings.path, edited);
         chownSync(web2.settings.path, 4242, 0);
-        const { output } = await the.stack.succeeds(...REFRESH, "--diff");
-        assert.match(output, /~ policy\s*:[^]*\+ +<user name="mallory"/);
+        const { output } = await the.stack.succeeds(...REFRESH);
+        assert.match(diagnostics(output), /\+ +<user name="mallory"/);
         assert.match(output, /web2: the content has changed; the owner is 4242/);
 
         const repair = await the.stack.succeeds(...UP, "--diff");
+        assert.match(repair.output, /~ policy\s*:[^]*- +<user name="mallory"/);
         const kept = /web1: the file that was edited by hand is kept as (\S+)/.exec(repair.output)![1];
         assert.equal(readFileSync(kept, "utf8"), edited);
         assert.ok(

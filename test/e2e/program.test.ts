@@ -34,9 +34,10 @@ describe("end to end: values from other resources", () => {
             new tectia.ServerConfig("later", { policy: policyWith({}), hosts: made("inventory", {}) });`);
         const { output } = await the.stack.fails("up", "--yes", "--diff");
         const [preview, update] = output.split("Updating (dev)");
-        assert.match(preview, /<ip address=\\?"\[unknown\]/);
-        assert.match(preview, /not known yet/);
+        assert.match(preview, /host +: "\[unknown\]"/);
+        assert.match(preview, /"address" of <ip> is not known yet/);
         assert.match(update, /error: .*10\.0\.0\.0\/33/);
+        assert.doesNotMatch(update, /\n\s+at /);
         assert.equal(the.fleet.hosts[0].connections, 0);
     });
 
