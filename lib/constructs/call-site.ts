@@ -8,28 +8,37 @@ export interface CallSite extends Place {
     readonly callers?: readonly Place[];
 }
 
-const FRAMES = 16;
+const FRAMES = 10;
 const OWN_FOLDER = resolve(__dirname, "..") + sep;
 const OTHER_COPY = /[\\/]node_modules[\\/]pulumi-tectia[\\/]/;
 
 /** Reading a stack is slow, and most constructs never get a finding, so it is read on first use. */
+class CapturedSite implements CallSite {
+    declare private readonly stack: string;
+    private parsed?: Place[];
+
+    constructor() {
+        const limit = Error.stackTraceLimit;
+        Error.stackTraceLimit = FRAMES;
+        Error.captureStackTrace(this, captureCallSite);
+        Error.stackTraceLimit = limit;
+    }
+
+    get callers(): Place[] {
+        return (this.parsed ??= parseStack(String(this.stack)));
+    }
+
+    get file(): string | undefined {
+        return this.callers[0]?.file;
+    }
+
+    get line(): number | undefined {
+        return this.callers[0]?.line;
+    }
+}
+
 export function captureCallSite(): CallSite {
-    const holder: { stack?: string } = {};
-    const limit = Error.stackTraceLimit;
-    Error.stackTraceLimit = FRAMES;
-    Error.captureStackTrace(holder, captureCallSite);
-    Error.stackTraceLimit = limit;
-    let parsed: Place[] | undefined;
-    const callers = (): Place[] => (parsed ??= parseStack(String(holder.stack)));
-    const site = {
-        get file() {
-            return callers()[0]?.file;
-        },
-        get line() {
-            return callers()[0]?.line;
-        },
-    };
-    return Object.defineProperty(site, "callers", { get: callers });
+    return new CapturedSite();
 }
 
 function parseStack(stack: string): Place[] {

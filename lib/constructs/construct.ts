@@ -10,24 +10,31 @@ export type Options = Readonly<Record<string, unknown>>;
 
 /** An immutable value. Its options are checked when a policy is synthesized, so that all errors come at once. */
 export class Construct<K extends Kind = Kind> {
-    declare readonly kind: K;
-    declare readonly name: string | undefined;
+    readonly kind: K;
+    readonly name: string | undefined;
     /** @internal Other copies of this package read `kind`, `name`, `props` and `place`: keep them. */
-    declare readonly props: unknown;
+    readonly props: unknown;
     /** @internal */
-    declare readonly place: CallSite;
+    readonly place: CallSite;
 
     /** @internal */
     constructor(kind: K, name: string | undefined, props: unknown, place: CallSite = captureCallSite()) {
-        Object.defineProperties(this, {
-            [BRAND]: { value: true },
-            kind: { value: kind, enumerable: true },
-            name: { value: name, enumerable: true },
-            props: { value: props, enumerable: true },
-            place: { value: place },
-        });
+        this.kind = kind;
+        this.name = name;
+        this.props = props;
+        this.place = place;
+        // A component may add members to its policy, so there only these are fixed.
+        if (kind === "Policy") {
+            Object.keys(this).forEach((key) =>
+                Object.defineProperty(this, key, { writable: false, configurable: false }),
+            );
+        } else {
+            Object.freeze(this);
+        }
     }
 }
+
+Object.defineProperty(Construct.prototype, BRAND, { value: true });
 
 export function isConstruct<K extends Kind>(value: unknown, kind?: K): value is Construct<K> {
     return (

@@ -41,14 +41,10 @@ export function store(into: Element, name: string, values: readonly unknown[], s
     const text = pending ? PENDING : texts.join(separator);
     if (name === TEXT) {
         into.text = text;
+    } else if (name === "__proto__") {
+        site.error("extension-name", "__proto__ cannot be a name in this file. Remove it.");
     } else {
-        // Defined, not assigned: an extension may be called __proto__.
-        Object.defineProperty(into.attributes, name, {
-            value: text,
-            enumerable: true,
-            writable: true,
-            configurable: true,
-        });
+        into.attributes[name] = text;
     }
 }
 

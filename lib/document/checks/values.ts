@@ -36,12 +36,12 @@ export function checkValues(element: Element, report: Report): void {
 }
 
 function checkValue(element: Element, name: string, value: string, report: Report): void {
-    const subject = name === TEXT ? `The text of <${element.name}>` : `"${name}" of <${element.name}>`;
+    const subject = (): string => (name === TEXT ? `The text of <${element.name}>` : `"${name}" of <${element.name}>`);
     if (isPending(element, name)) {
         report(
             "pending",
             "info",
-            `${subject} is not known yet. Its checks wait for the value, and run before the apply.`,
+            `${subject()} is not known yet. Its checks wait for the value, and run before the apply.`,
         );
         return;
     }
@@ -50,14 +50,14 @@ function checkValue(element: Element, name: string, value: string, report: Repor
         report(
             "later-release",
             "warning",
-            `${subject} was first seen in release ${spec.since}. Leave it out for an older server, which refuses the file.`,
+            `${subject()} was first seen in release ${spec.since}. Leave it out for an older server, which refuses the file.`,
         );
     }
     const problem = characterProblem(value) ?? (spec && valueProblem(spec.type, value));
     if (problem) {
         const detail = isSecret(element, name) ? "" : (problem.detail ?? "");
         const quoted = name === TEXT ? "" : ` is ${abridge(shown(element, name))}, which`;
-        report(problem.rule, problem.severity, `${subject}${quoted} ${problem.says}${detail}`);
+        report(problem.rule, problem.severity, `${subject()}${quoted} ${problem.says}${detail}`);
     }
 }
 
