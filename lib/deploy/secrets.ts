@@ -23,6 +23,7 @@ export function credentialsOf(connection: Connection): string[] {
 export function presentable(message: string, secrets: readonly string[]): string {
     const forms = secrets
         .flatMap((secret) => [secret, secret.replace(/&(#?\w+);/g, (whole, name) => ENTITIES[name] ?? whole)])
+        .flatMap((secret) => [secret, secret.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;")])
         .flatMap((secret) => [secret, JSON.stringify(secret).slice(1, -1), ...secret.split(/[\r\n]+/)])
         .map((form) => form.trim())
         .filter((form) => form !== "")

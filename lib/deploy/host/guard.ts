@@ -94,7 +94,6 @@ swap() {
 }
 
 load_new_file() {
-    rm -f log
     log=log
     true 2>/dev/null >log || log=/dev/null
     run_line "$load_line" "$old_port" >>$log 2>&1
@@ -177,8 +176,7 @@ load_previous_file() {
 
 # release RESULT: the lock goes first, since the files of a locked change say how far it got.
 release() {
-    try "Cannot remove the lock" rm -f rollback || { tell stuck "$problem"; return 1; }
-    rm -f "$run".*
+    try "Cannot remove the lock" rm -f rollback "$run".* || { tell stuck "$problem"; return 1; }
     tell settled "$1"
 }
 

@@ -71,9 +71,10 @@ export class Authentication {
                 this.succeeded();
             }
         }
+        // With only keys to offer, asking the server first would waste a round trip.
         const attempt = this.left.find((candidate) =>
             methodOf(candidate) === "publickey"
-                ? (this.offered?.includes("publickey") ?? true)
+                ? (this.offered?.includes("publickey") ?? this.login.password === undefined)
                 : informed && !this.passwordSent && offered.includes(candidate),
         );
         if (!attempt) {

@@ -60,7 +60,7 @@ export async function logIn(request: LoginRequest): Promise<LoggedIn> {
             }
             firstRefusal ??= refusalOf(request.trust, shown);
             const others = offer.filter((algorithm) => keyTypeOf(algorithm) !== shown?.type);
-            if (!untyped || others.length === 0 || others.length === offer.length) {
+            if (!others.some((algorithm) => untyped || pinned(algorithm)) || others.length === offer.length) {
                 throw firstRefusal;
             }
             offer = others;

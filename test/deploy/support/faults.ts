@@ -1,0 +1,221 @@
+// Holds each host of a batch at a chosen point of the protocol, strikes them all, and checks what is left.
+import assert from "node:assert/strict";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { applyHost, Deployment, digestOf, Outcome } from "../../../lib/deploy";
+import { HAND_WRITTEN, PracticeHost, startHosts } from "../../../practice";
+import { kill, processesIn } from "../../../practice/processes";
+import { startDeployer } from "./deployer";
+import {
+    assertResult,
+    assertRuns,
+    DROPS_US,
+    entry,
+    eventually,
+    isLocked,
+    listenOn,
+    live,
+    NEW,
+    owner,
+    policy,
+    shim,
+    stored,
+    storeOf,
+} from "./hosts";
+import { Relay } from "./relay";
+
+export type Fault = "kill the deployer" | "cut the connection" | "go silent" | "kill the timer" | "kill both";
+export type ChangeKind = "good" | "lockout" | "failing reload" | "moved listener";
+
+export interface Trial {
+    readonly change: ChangeKind;
+    /** Before the host's n-th command, or after the deployer's n-th byte. */
+    readonly at: { readonly command: number } | { readonly byte: number };
+}
+
+/** Every program that the protocol runs on a host. `pause` marks the points around the user's commands. */
+const GATED = [
+    "id",
+    "cat",
+    "mkdir",
+    "cksum",
+    "chown",
+    "chmod",
+    "setsid",
+    "ln",
+    "cp",
+    "cmp",
+    "mv",
+    "rm",
+    "tail",
+    "pause",
+];
+
+interface Prepared {
+    readonly host: PracticeHost;
+    readonly relay: Relay;
+    readonly deployment: Deployment;
+    /** What the run after the fault deploys. */
+    readonly next: Deployment;
+    readonly held: () => boolean;
+    readonly release: () => void;
+}
+
+async function prepare(host: PracticeHost, { change, at }: Trial, seconds: number): Promise<Prepared> {
+    const file = (name: string): string => join(host.directory, name);
+    writeFileSync(file("commands"), "");
+    for (const name of GATED) {
+        const script = `n=0
+while read -r _; do n=$((n + 1)); done <'${file("commands")}'
+echo ${name} >>'${file("commands")}'
+if [ $n = ${"command" in at ? at.command : -1} ]; then
+    true >'${file("held")}'
+    until [ -f '${file("released")}' ]; do sleep 0.2; done
+fi
+${name === "pause" ? "" : `PATH=/usr/bin:/bin exec ${name} "$@"`}`;
+        shim(host, name, script);
+    }
+    const relay = await Relay.before(host);
+    relay.stallAfter = "byte" in at ? at.byte : Infinity;
+    const text = change === "moved listener" ? policy(listenOn(await host.freePort())) : NEW;
+    const connection = { timeoutSeconds: seconds, ...(change !== "moved listener" && { port: relay.port }) };
+    const deployment = entry(host, change === "lockout" ? DROPS_US : text, {
+        connection,
+        confirmTimeoutSeconds: seconds,
+        reloadCommand: `pause && ${host.settings.reloadCommand} && pause`,
+        restartCommand: `pause && ${host.settings.restartCommand} && pause`,
+        verifyCommand: "pause",
+    });
+    if (change === "failing reload") {
+        host.failNext("fail");
+    }
+    return {
+        host,
+        relay,
+        deployment,
+        next: entry(host, text, { connection: { port: deployment.connection.port } }),
+        held: () => relay.stalled || existsSync(file("held")),
+        release: () => writeFileSync(file("released"), ""),
+    };
+}
+
+/** How many points there are to strike at, found by an undisturbed run. */
+export async function lengthOf(change: ChangeKind): Promise<{ commands: number; bytes: number }> {
+    const fleet = await startHosts({ kind: "builtin" });
+    const { host, relay, deployment } = await prepare(fleet.hosts[0], { change, at: { command: -1 } }, 30);
+    try {
+        await applyHost(deployment, { owner });
+        const commands = readFileSync(join(host.directory, "commands"), "utf8").split("\n").length - 1;
+        return { commands, bytes: relay.sent };
+    } finally {
+        relay.stop();
+        await fleet.stop();
+    }
+}
+
+const changeProcesses = (host: PracticeHost): ReturnType<typeof processesIn> =>
+    processesIn(storeOf(host)).filter(({ args }) => args[1] !== "-s");
+
+function isConfirmed(host: PracticeHost, text: string): boolean {
+    return (
+        stored(host).includes("record") && readFileSync(join(storeOf(host), "record"), "utf8").includes(digestOf(text))
+    );
+}
+
+async function check(
+    { host, deployment, next }: Prepared,
+    trial: Trial,
+    fault: Fault,
+    outcome?: Outcome,
+): Promise<"old" | "new"> {
+    const { text } = deployment.content;
+    await eventually("the host's processes end", () => changeProcesses(host).length === 0);
+    assert.ok([HAND_WRITTEN, text].includes(live(host)!), "the file is neither the old one nor the new one");
+    const confirmed = isConfirmed(host, text);
+    if (fault !== "kill both") {
+        // A guard that was killed just as it finished leaves its lock, which the next run removes.
+        assert.ok(!isLocked(host) || (fault === "kill the timer" && confirmed), "the lock is still there");
+        assert.equal(live(host), confirmed ? text : HAND_WRITTEN);
+        assert.equal(host.loaded, live(host));
+    }
+    assert.ok(!confirmed || trial.change !== "lockout", "a lockout was confirmed");
+    if (outcome && outcome.holds !== "unknown") {
+        assert.equal(outcome.holds, confirmed ? "new" : "previous", outcome.error?.message);
+    }
+    delete host.environment.PATH;
+    let again = await applyHost(next, { owner });
+    if (trial.change === "failing reload" && /reload command exited/.test(again.error?.reason ?? "")) {
+        // The fault came before the reload, whose failure was still waiting.
+        again = await applyHost(next, { owner });
+    }
+    assertResult(again, again.result === "unchanged" ? "unchanged" : "changed");
+    assertRuns(host, next.content.text);
+    assert.equal(readFileSync(join(storeOf(host), "original"), "utf8"), HAND_WRITTEN);
+    return confirmed ? "new" : "old";
+}
+
+export interface Result {
+    /** False when the run ended before it came to the chosen point. */
+    readonly struck: boolean;
+    readonly held: "old" | "new";
+}
+
+export async function strike(fault: Fault, trials: readonly Trial[], seconds: number): Promise<Result[]> {
+    const fleet = await startHosts({ kind: "builtin", count: trials.length });
+    const all = await Promise.all(trials.map((trial, index) => prepare(fleet.hosts[index], trial, seconds)));
+    const deployer = startDeployer(
+        all.map(({ deployment }) => deployment),
+        owner,
+    );
+    const struck = new Set<Prepared>();
+    const hit = (one: Prepared): void => {
+        struck.add(one);
+        if (fault === "cut the connection") {
+            one.relay.cut();
+            one.host.cut();
+        } else if (fault === "go silent") {
+            one.relay.stall();
+        } else if (fault !== "kill the deployer") {
+            kill(changeProcesses(one.host));
+        }
+        one.release();
+    };
+    const killsDeployer = fault === "kill the deployer" || fault === "kill both";
+    try {
+        await eventually(
+            "every host is at its point",
+            () => {
+                all.filter((one) => !killsDeployer && one.held() && !struck.has(one)).forEach(hit);
+                return all.every(({ host, held }) => held() || deployer.outcomes.has(host.name));
+            },
+            120,
+        );
+        const waiting = all.filter((one) => one.held() && !struck.has(one));
+        if (killsDeployer) {
+            await deployer.kill();
+            all.forEach(({ relay }) => relay.cut());
+        }
+        waiting.forEach(hit);
+        all.forEach(({ release }) => release());
+        await deployer.exited;
+        assert.ok(killsDeployer || deployer.outcomes.size === all.length, "the deployer crashed");
+        all.forEach(({ relay }) => (relay.stallAfter = Infinity));
+        const results = await Promise.allSettled(
+            all.map((one, index) => check(one, trials[index], fault, deployer.outcomes.get(one.host.name))),
+        );
+        return results.map((result, index) => {
+            if (result.status === "rejected") {
+                const { host } = all[index];
+                const commands = readFileSync(join(host.directory, "commands"), "utf8").replaceAll("\n", " ");
+                const told = deployer.outcomes.get(host.name)?.error?.reason;
+                const context = `${fault}, ${JSON.stringify(trials[index])}\nran: ${commands}\nstore: ${stored(host)}\ntold: ${told}`;
+                throw new Error(`${context}\n${result.reason.stack}`);
+            }
+            return { struck: struck.has(all[index]), held: result.value };
+        });
+    } finally {
+        await deployer.kill();
+        all.forEach(({ relay }) => relay.stop());
+        await fleet.stop();
+    }
+}
