@@ -1,11 +1,14 @@
 // A throw-away system account with sudo, for the OpenSSH hosts.
-import { execFile } from "node:child_process";
+import { execFile, spawnSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { rmSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { PracticeOptions } from "./types";
 
 const PATH = "/usr/sbin:/usr/bin:/sbin:/bin";
+
+const unremoved = new Set<() => void>();
+process.on("exit", () => unremoved.forEach((removeNow) => removeNow()));
 
 /** Another test run may hold the lock on the account files. */
 async function run(program: string, args: string[], input = ""): Promise<void> {
@@ -39,7 +42,13 @@ export async function createAccount(home: string, password: string, options: Pra
         requiretty: `${user} ALL=(root) NOPASSWD: ALL\nDefaults:${user} requiretty`,
         forbidden: `${user} ALL=(root) NOPASSWD: /bin/true`,
     };
+    // For a process that exits without having stopped its hosts.
+    const removeNow = (): void => {
+        rmSync(sudoers, { force: true });
+        spawnSync("userdel", ["--force", user], { env: { PATH } });
+    };
     const remove = async (): Promise<void> => {
+        unremoved.delete(removeNow);
         rmSync(sudoers, { force: true });
         await run("userdel", ["--force", user]);
     };
@@ -53,6 +62,7 @@ export async function createAccount(home: string, password: string, options: Pra
         options.shell ?? "/bin/sh",
         user,
     ]);
+    unremoved.add(removeNow);
     try {
         await run("chpasswd", [], `${user}:${password}\n`);
         // Without !fqdn, each sudo asks DNS for this machine's name.

@@ -1,5 +1,5 @@
 // Applying a file to one host.
-import { checkAccess } from "./access";
+import { checkAccess, markSecrets } from "./access";
 import { Change, ChangeRequest } from "./change";
 import { checkDtd, checkNamedFiles } from "./checks";
 import { Failure } from "./errors";
@@ -136,7 +136,8 @@ export function apply(
         visit.step = "check";
         await checkDtd(visit, seen, text, next, dtdPath);
         checkNamedFiles(visit, seen);
-        await checkAccess(visit, session, next, plan);
+        markSecrets(next.document!, secrets);
+        checkAccess(visit, session, next.document, plan);
         return { seen, running, next, plan, record, keep, source: { action: "replace", text, attributes } };
     };
 

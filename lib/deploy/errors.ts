@@ -37,6 +37,7 @@ export interface FailureDetails {
     readonly step?: Step;
     /** How a connection failed. `refused` and `dropped` are worth another try. */
     readonly connection?: "refused" | "dropped" | "silent";
+    readonly atBastion?: boolean;
 }
 
 /** A failure as the lower layers know it: before it has a host's name, and before secrets are masked. */

@@ -1,4 +1,6 @@
 // Putting back a file that the host has kept, by the same protocol as an apply.
+import { hasErrors } from "../document/finding";
+import { validateDocument } from "../document/validate";
 import { checkAccess } from "./access";
 import { decideAndChange, Undo } from "./apply";
 import { ChangeRequest } from "./change";
@@ -41,7 +43,8 @@ export function restore(host: Target, options: ApplyOptions, shared: Shared): Pr
                     next.secrets.forEach((secret) => visit.secrets.add(secret));
                     const plan = planLoad(visit, session, seen, running, next, original.port);
                     visit.step = "check";
-                    await checkAccess(visit, session, next, plan);
+                    const valid = next.document && !hasErrors(validateDocument(next.document));
+                    checkAccess(visit, session, valid ? next.document : undefined, plan);
                     const edited = running.file && ![digest, next.digest].includes(running.file.digest);
                     const loaded = visit.settings.verifyCommand ? "verified" : "assumed";
                     const record = { ...released, loaded, edits: edits + (edited ? 1 : 0) } as const;

@@ -12,6 +12,10 @@ const ENTITIES: Record<string, string> = {
 };
 const LONGEST_LINE = 1500;
 
+export function unescapeXml(text: string): string {
+    return text.replace(/&(amp|lt|gt|quot|#\d+);/g, (whole, name) => ENTITIES[name] ?? whole);
+}
+
 export function credentialsOf(connection: Connection): string[] {
     return [connection, connection.proxy]
         .flatMap((login) => [login?.password, login?.privateKey, login?.privateKeyPassword])
@@ -22,7 +26,7 @@ export function credentialsOf(connection: Connection): string[] {
 /** A message fit to show. It may quote a host, which may echo a secret, or one line of it, escaped or not. */
 export function presentable(message: string, secrets: readonly string[]): string {
     const forms = secrets
-        .flatMap((secret) => [secret, secret.replace(/&(#?\w+);/g, (whole, name) => ENTITIES[name] ?? whole)])
+        .flatMap((secret) => [secret, unescapeXml(secret)])
         .flatMap((secret) => [secret, secret.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;")])
         .flatMap((secret) => [secret, JSON.stringify(secret).slice(1, -1), ...secret.split(/[\r\n]+/)])
         .map((form) => form.trim())

@@ -222,11 +222,7 @@ export class Shell {
 
     private lastWords(): string {
         const [errors, output] = [this.errors, this.output].map(({ noise, pending }) => (noise + pending).trim());
-        return quoted(
-            (errors || output)
-                .replaceAll(`${this.nonce}:password`, "")
-                .replace(/^Authenticated to .*|^Transferred: .*|^Bytes per second: .*/gm, ""),
-        );
+        return quoted((errors || output).replaceAll(`${this.nonce}:password`, ""));
     }
 
     private listen(stream: Readable, messages: Message[]): MessageReader {

@@ -131,7 +131,8 @@ export class Visit {
         const { kind, message, details } = asFailure(error);
         const step = details.step ?? this.step;
         let reason = message;
-        if (step === "connect" && !this.changesNothing && (kind === "credential" || isTransient(asFailure(error)))) {
+        const shutOut = (kind === "credential" || isTransient(asFailure(error))) && !details.atBastion;
+        if (step === "connect" && shutOut && !this.changesNothing) {
             const store = posix.join(posix.dirname(this.path), `.${posix.basename(this.path)}${STORE_SUFFIX}`);
             reason += ` If an interrupted change is the cause, undo it as root at the console: ${consoleCommand(store)}`;
         } else if (/Permission denied|not permitted|account owns/.test(message) && !this.target.connection.sudo) {

@@ -24,6 +24,7 @@ import {
     deploy,
     entry,
     lacksProgram,
+    listenOn,
     live,
     NEW,
     NEWER,
@@ -155,6 +156,29 @@ scenarios("awkward hosts", (test) => {
         );
         symlinkSync(host.directory, storeOf(host));
         assertFailed(await deploy(host), "read", /not a folder that this account owns/);
+    });
+
+    test("the host has POSIX's utilities and no others", {}, async (host) => {
+        const posix = join(host.directory, "posix");
+        mkdirSync(posix);
+        for (const name of "sh cat chmod chown cksum cmp cp find ln ls mkdir mv ps rm sleep tail tr".split(" ")) {
+            symlinkSync(existsSync(`/bin/${name}`) ? `/bin/${name}` : `/usr/bin/${name}`, join(posix, name));
+        }
+        shim(host, "sh", `POSIXLY_CORRECT=1 PATH='${posix}' exec /bin/sh "$@"`);
+        await exercise(host);
+    });
+
+    test("the default commands are Tectia's", { lacks: lacksMounts }, async (host) => {
+        // Only this host's sessions see these mounts.
+        const install = `for folder in /opt /run /etc/init.d; do mount -t tmpfs none $folder || exit; done
+mkdir -p /opt/tectia/sbin
+ln -s ${host.directory}/ssh-server-ctl /opt/tectia/sbin/
+ln -s ${host.directory}/ssh-server-ctl /etc/init.d/ssh-server-g3`;
+        shim(host, "sh", `PATH=/usr/bin:/bin exec unshare --mount /bin/sh -c '${install}; exec sh "$@"' sh "$@"`);
+        const defaults = { reloadCommand: undefined, restartCommand: undefined };
+        assertResult(await deploy(host, NEW, defaults));
+        assertResult(await deploy(host, policy(listenOn(await host.freePort())), defaults));
+        assert.deepEqual(host.commands, ["reload", "restart"]);
     });
 
     test("the owner does not exist", {}, async (host) => {

@@ -276,6 +276,10 @@ scenarios('transport "openssh"', (test) => {
                 kind: "host-key",
                 reason: /SHA256:/,
             });
+            const unknown = { ...connection, hostKey: undefined, knownHostsFile: fileIn(host, "empty", "") };
+            await assert.rejects(look(host, unknown), ({ reason }) =>
+                reason.includes(parsePin(host.connection.hostKey)!.fingerprint),
+            );
             await assert.rejects(look(host, { ...connection, password: "x1y2" }), /takes no password/);
             await host.halt();
             await assert.rejects(look(host, { ...connection, retries: 0 }), {

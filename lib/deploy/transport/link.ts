@@ -8,7 +8,7 @@ export interface Link {
     readonly stderr: Readable;
     /** Resolves, after the last output, when the command or the connection has ended. */
     readonly ended: Promise<Ending>;
-    client(): Promise<ClientFacts>;
+    client(): ClientFacts;
     close(): void;
 }
 

@@ -74,7 +74,7 @@ export class Network {
             if (kind === "unreachable") {
                 forget();
             }
-            throw new Failure(kind, `At the bastion ${host}: ${message}`, details);
+            throw new Failure(kind, `At the bastion ${host}: ${message}`, { ...details, atBastion: true });
         });
         this.bastions.set(id, opening);
         return opening;

@@ -16,7 +16,7 @@ export function optionPath(path: string): string {
     return `"${path.replaceAll("%", "%%").replace(/["\\]/g, "\\$&")}"`;
 }
 
-/** A private folder, made on first use. Each method returns the ssh options that use what it made. */
+/** A private folder, made on first use. `pins`, `agent` and `tunnel` return the ssh options that use what they made. */
 export class Helpers {
     private folder?: string;
     private readonly servers: Server[] = [];
@@ -67,7 +67,7 @@ export class Helpers {
         }
     }
 
-    private path(name: string): string {
+    path(name: string): string {
         this.folder ??= mkdtempSync(join(tmpdir(), "tectia-"));
         return join(this.folder, name);
     }

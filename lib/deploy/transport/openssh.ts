@@ -1,5 +1,6 @@
 // Logging in with the system's ssh.
 import { execFile, spawn } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
 import { Duplex } from "node:stream";
 import { ParsedKey } from "ssh2";
 import { Failure, quoted } from "../errors";
@@ -33,7 +34,8 @@ const FIXED_OPTIONS = [
     "RemoteCommand=none",
     "RequestTTY=no",
     "ConnectionAttempts=1",
-    "LogLevel=VERBOSE",
+    // Only this level logs the fingerprint of an unknown key.
+    "LogLevel=DEBUG1",
 ];
 
 /** Where the user names the keys, nothing else vouches for a host. */
@@ -97,17 +99,20 @@ export async function runWithOpenSsh(request: OpenSshRequest): Promise<Link> {
         throw error;
     });
     const args = [...baseArguments(connection), "-p", String(ports.dial), ...options.flatMap((one) => ["-o", one])];
-    const ssh = spawn("ssh", [...args, "--", connection.host, command]);
-    let log = "";
-    ssh.stderr.on("data", (chunk: Buffer) => (log += log.length < 65_536 ? chunk.toString() : ""));
+    // In a file, ssh's own words cannot be mixed up with the host's.
+    const logFile = helpers.path("log");
+    const log = (): string => (existsSync(logFile) ? readFileSync(logFile, "utf8") : "");
+    const ssh = spawn("ssh", [...args, "-E", logFile, "--", connection.host, command]);
+    let errors = "";
+    ssh.stderr.on("data", (chunk: Buffer) => (errors += errors.length < 65_536 ? chunk.toString() : ""));
     ssh.stdin.on("error", () => undefined);
     const ended = new Promise<Ending>((resolve) => {
         ssh.on("error", (error) => resolve({ failure: new Failure("settings", `Cannot run ssh: ${error.message}.`) }));
-        ssh.on("close", (status) => resolve(endingOf(status, log)));
+        ssh.on("close", (status) => resolve(endingOf(status, log(), errors)));
     }).finally(() => helpers.close());
     const listed = (name: string): string[] => settings.get(name)?.split(",") ?? [];
-    const client = async (): Promise<ClientFacts> => ({
-        passed: [...log.matchAll(/^Authenticated .*using "([\w-]+)"/gm)].map(([, name]) =>
+    const client = (): ClientFacts => ({
+        passed: [...log().matchAll(/^Authenticated .*using "([\w-]+)"/gm)].map(([, name]) =>
             name.replace(/^gssapi.*/, "gssapi"),
         ),
         available: METHODS,
@@ -126,16 +131,18 @@ export async function runWithOpenSsh(request: OpenSshRequest): Promise<Link> {
     return { stdin: ssh.stdin, stdout: ssh.stdout, stderr: ssh.stderr, ended, client, close };
 }
 
-function endingOf(status: number | null, log: string): Ending {
+function endingOf(status: number | null, own: string, errors: string): Ending {
     if (status !== SSH_FAILED) {
         return { status: status ?? undefined };
     }
-    if (/^Authenticated to /m.test(log)) {
+    if (/^Authenticated to /m.test(own)) {
         return {};
     }
+    // A jump host's ssh writes to standard error.
+    const log = `${errors}\n${own}`.replace(/^(debug1:|OpenSSH_).*$/gm, "");
     const said = quoted(log.replace(/^@.*$/gm, ""));
     if (/Host key verification failed/.test(log)) {
-        const fingerprint = /SHA256:[\w+/]+/.exec(log)?.[0];
+        const fingerprint = /Server host key: (\S+ \S+)/.exec(own)?.[1];
         const remedy = "Read the key at the host's console, and pin it with hostKey or add it to known_hosts.";
         const message = `ssh refused the host key${fingerprint ? ` ${fingerprint}` : ""}${said} ${remedy}`;
         return { failure: new Failure("host-key", message) };

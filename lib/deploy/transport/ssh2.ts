@@ -154,7 +154,7 @@ export async function runCommand(loggedIn: LoggedIn, command: string, timeoutSec
             channel.on("close", end);
             client.on("close", end).on("error", end);
         });
-        return { stdin: channel, stdout: channel, stderr: channel.stderr, ended, client: async () => facts, close };
+        return { stdin: channel, stdout: channel, stderr: channel.stderr, ended, client: () => facts, close };
     };
     const started = new Promise<Link>((resolve, reject) => {
         const lost = new Failure("unreachable", "The connection was lost just after the login.", {

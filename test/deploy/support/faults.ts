@@ -72,7 +72,7 @@ if [ $n = ${"command" in at ? at.command : -1} ]; then
     true >'${file("held")}'
     until [ -f '${file("released")}' ]; do sleep 0.2; done
 fi
-${name === "pause" ? "" : `PATH=/usr/bin:/bin exec ${name} "$@"`}`;
+${name === "pause" ? "" : `exec ${existsSync(`/bin/${name}`) ? "" : "/usr"}/bin/${name} "$@"`}`;
         shim(host, name, script);
     }
     const relay = await Relay.before(host);
@@ -129,7 +129,6 @@ async function check(
     outcome?: Outcome,
 ): Promise<"old" | "new"> {
     const { text } = deployment.content;
-    await eventually("the host's processes end", () => changeProcesses(host).length === 0);
     assert.ok([HAND_WRITTEN, text].includes(live(host)!), "the file is neither the old one nor the new one");
     const confirmed = isConfirmed(host, text);
     if (fault !== "kill both") {
@@ -199,7 +198,16 @@ export async function strike(fault: Fault, trials: readonly Trial[], seconds: nu
         all.forEach(({ release }) => release());
         await deployer.exited;
         assert.ok(killsDeployer || deployer.outcomes.size === all.length, "the deployer crashed");
-        all.forEach(({ relay }) => (relay.stallAfter = Infinity));
+        for (const { relay } of all) {
+            relay.stallAfter = Infinity;
+            relay.cut();
+        }
+        // Several looks in a row, since one can miss a process that is just starting another.
+        let quiet = 0;
+        await eventually(
+            "the hosts fall quiet",
+            () => (quiet = processesIn(fleet.directory).length ? 0 : quiet + 1) > 3,
+        );
         const results = await Promise.allSettled(
             all.map((one, index) => check(one, trials[index], fault, deployer.outcomes.get(one.host.name))),
         );
