@@ -66,7 +66,11 @@ export function deployerAccess(document: PolicyDocument, deployer: Deployer): De
     }
     const algorithms = deployer.algorithms ?? {};
     const question = remember(prepared.get(document)!, JSON.stringify(algorithms), () => prepare(model, algorithms));
-    const situation = situationOf(deployer);
+    // Under a policy with no CA, only a plain key can pass.
+    const plain = model.surroundings.trustsCa
+        ? {}
+        : { hostCertificate: null, ...(!deployer.certificate && { certificate: null }) };
+    const situation = { ...situationOf(deployer), ...plain };
     // Hosts whose values fit the same tests share one answer.
     const known = model.space.known(situation, "all");
     const key = [...model.space.inputs.described.keys()].map((variable) => {

@@ -6,7 +6,7 @@ import { FALSE, Lit, not, TRUE } from "./logic/circuit";
 import { OverBudget } from "./logic/variable";
 import { hasCertificate } from "./model/certificates";
 import { RequestKind, SERVICE_KINDS } from "./model/decision";
-import { cite, listed, within } from "./model/elements";
+import { cite, listed } from "./model/elements";
 import { Model, modelOf } from "./model/model";
 import { compileMatch } from "./model/selectors";
 import { START } from "./model/state";
@@ -160,7 +160,7 @@ function compile(
         compileMatch(
             selectors.map((element, index) => ({ element, position: index + 1 })),
             START,
-            { ...model.surroundings, guarantee: { secret } },
+            { ...model.surroundings, guarantee: true },
         );
     const [match, except] = [matching(stated.match), matching(stated.except)];
     const methods = stated.methods ?? METHODS;
@@ -178,12 +178,9 @@ function compile(
               ? inputs.method(method)
               : TRUE,
     );
-    // Where no CA is configured, a certificate passes no method.
-    const trustsCa = within(model.params, "cert-validation").some(({ element }) =>
-        element.children.some(({ name }) => /^ca-|-ca-/.test(name)),
-    );
+    // Where no CA is configured, whoever can pass a method does so with a plain key.
     const aboutCertificates = match.selectors.flat().some(({ at }) => at.element.name.endsWith("certificate"));
-    const plainKeys = stated.kind === "always" && !trustsCa && !aboutCertificates;
+    const plainKeys = stated.kind === "always" && !model.surroundings.trustsCa && !aboutCertificates;
     const holders = plainKeys ? (["certificate", "hostCertificate"] as const) : [];
     const scope = circuit.all([
         match.fits,

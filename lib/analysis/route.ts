@@ -53,7 +53,8 @@ export function routeOf(model: Model, kind: RequestKind, assignment: Assignment)
     if (!ending) {
         return { legs: [connection, leg], deciding: leg };
     }
-    const service = serve(model, kind, ending.state, holds);
+    const served = serve(model, kind, ending.state, holds);
+    const service = ending.state.group ? { ...served, region: leg.region } : served;
     return { legs: [connection, leg, service], deciding: kind === "login" && service.passed ? leg : service, ending };
 }
 

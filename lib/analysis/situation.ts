@@ -25,6 +25,8 @@ interface End {
 
 const NOTHING_SAID = { privileged: false, passwordChangeNeeded: false, certificate: null, hostCertificate: null };
 
+const UNKNOWN_UNLESS_SAID = ["ends", "serverAddress", "serverPort"];
+
 export function kindOf({ request = "login", peer }: Pick<Login, "request" | "peer">): RequestKind {
     return peer === undefined ? parseRequest(request).kind : "peer";
 }
@@ -91,7 +93,7 @@ export function witnessOf(
     const variableOf = (lit: Lit): Variable => circuit.atoms[lit >> 1]!.variable;
     const needed = new Set<Variable>([userName(space), clientAddress(space)]);
     for (const [variable, { path }] of inputs.described) {
-        if (path[0] === "passes" || (assignment.has(variable) && path[0] !== "ends")) {
+        if (path[0] === "passes" || (assignment.has(variable) && !UNKNOWN_UNLESS_SAID.includes(path[0]))) {
             needed.add(variable);
         }
     }

@@ -4,6 +4,7 @@ import { Located, pathOf } from "../document/tree";
 import { Assumption } from "./facts";
 import { FALSE, Lit, TRUE } from "./logic/circuit";
 import { Block, DEFAULT_METHODS, Level, methodOf, Outcomes } from "./model/authentication";
+import { hasCertificate } from "./model/certificates";
 import { RequestKind } from "./model/decision";
 import { describeElement, listed, visible, within } from "./model/elements";
 import { Model } from "./model/model";
@@ -239,7 +240,7 @@ export class Tracer {
             "or",
         );
         if (open.length === 0) {
-            this.say(at, "deny", `It asks for ${offered}, which the user cannot pass.`);
+            this.say(at, "deny", `It asks for ${offered}, which the user cannot pass.${this.withoutCa()}`);
         }
         // The client picks the method, so a way that surely succeeds is the one to show.
         const best = block.branches.find(
@@ -264,6 +265,14 @@ export class Tracer {
             }
             return this.effects(block) ? this.level(branch.next) : [];
         });
+    }
+
+    private withoutCa(): string {
+        const { space, surroundings } = this.model;
+        const holds = (["certificate", "hostCertificate"] as const).some(
+            (holder) => this.reduce(hasCertificate(space, holder)) === TRUE,
+        );
+        return holds && !surroundings.trustsCa ? " No CA is configured, so a certificate passes no method." : "";
     }
 
     private effects({ at, mapped }: Block): boolean {

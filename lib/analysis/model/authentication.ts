@@ -1,7 +1,8 @@
 import { Element, Located } from "../../document/tree";
 import { METHOD_ELEMENTS } from "../../schema/elements";
 import { LoginMethod } from "../login";
-import { FALSE, Lit, TRUE } from "../logic/circuit";
+import { FALSE, Lit, not, TRUE } from "../logic/circuit";
+import { hasCertificate, Holder } from "./certificates";
 import { remember, within } from "./elements";
 import { Choice } from "./selectors";
 import { Extension, extensionsBelow, extensionsOf } from "./space";
@@ -9,6 +10,8 @@ import { START, State } from "./state";
 import { Surroundings } from "./tests";
 
 export const DEFAULT_METHODS: readonly LoginMethod[] = ["gssapi", "publickey", "keyboard-interactive", "password"];
+
+const HOLDERS: Partial<Record<LoginMethod, Holder>> = { publickey: "certificate", hostbased: "hostCertificate" };
 
 /** A place in a chain: the block just satisfied, if any, and its children as they match in this state. */
 export interface Level {
@@ -83,7 +86,11 @@ export class Authentication {
     outcomes(then: (ending: Level) => Lit, passes?: Passes): Outcomes {
         const { space } = this.surroundings;
         const { circuit } = space;
-        const can: Passes = passes ?? ((method) => space.inputs.method(method));
+        const can: Passes = (method, element) => {
+            const holder = this.surroundings.trustsCa ? undefined : HOLDERS[method];
+            const able = passes ? passes(method, element) : space.inputs.method(method);
+            return holder ? circuit.and(able, not(hasCertificate(space, holder))) : able;
+        };
         const byDefault = circuit.any(DEFAULT_METHODS.map((method) => can(method)));
         const opens = (block: Block, { methods }: Branch): Lit => {
             if (methods.length === 0) {

@@ -63,13 +63,18 @@ function readCommand(space: Space, at: Located): Decision & { at: Located } {
             { at, when: same, text: "This is the forced command, so it runs." },
             { at, when: not(same), text: `${forcedInstead(at)} It finds the request in SSH2_ORIGINAL_COMMAND.` },
         ];
-        return { at, granted: same, listed: [same], reasons };
+        return { at, granted: same, listed: [{ at, fits: same }], reasons };
     }
     const ignoresCase = key === "application";
     const same = line(literalPattern(program, ignoresCase));
     if (action === "deny") {
         const granted = circuit.and(not(same), space.gap("deny-application"));
-        return { at, granted, listed: [same], reasons: () => [say(TRUE, `${shown(element, key)} is denied.`)] };
+        return {
+            at,
+            granted,
+            listed: [{ at, fits: same }],
+            reasons: () => [say(TRUE, `${shown(element, key)} is denied.`)],
+        };
     }
     const loosely = [globPieces(program), [...globPieces(program), " ", ANY_RUN] as const];
     const near = circuit.any(loosely.map((pieces) => line(piecesPattern(pieces, ignoresCase))));
@@ -79,5 +84,5 @@ function readCommand(space: Space, at: Located): Decision & { at: Located } {
         say(not(granted), `This allows only ${shown(element, key)}.`),
         { when: circuit.differ(same, line(literalPattern(program, !ignoresCase))), fact: "letter-case" },
     ];
-    return { at, granted, listed: [same], reasons };
+    return { at, granted, listed: [{ at, fits: same }], reasons };
 }

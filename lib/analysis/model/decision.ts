@@ -31,6 +31,6 @@ export interface Reason {
 export interface Decision {
     readonly granted: Lit;
     /** The requests that the rule lists one by one, such as each destination. */
-    readonly listed?: readonly Lit[];
+    readonly listed?: readonly { readonly at: Located; readonly fits: Lit }[];
     reasons(): Reason[];
 }

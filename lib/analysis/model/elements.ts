@@ -1,4 +1,5 @@
 // Small questions about elements that the whole model asks.
+import { textOf } from "../../document/compare";
 import { formatPlace } from "../../document/finding";
 import {
     attribute,
@@ -72,9 +73,13 @@ export function signature(element: Element, omit: readonly string[] = []): strin
     const values = attributeNames(element)
         .filter((name) => !omit.includes(name))
         .map((name) => [name, isPending(element, name) ? identity(element) : attribute(element, name)]);
-    const text = isPending(element, TEXT) ? identity(element) : element.text?.trim();
-    const children = element.children.filter(({ name }) => !omit.includes(name)).map((nested) => signature(nested));
-    return `${element.name}${JSON.stringify([values, text || ""])}(${children.join()})`;
+    const text = isPending(element, TEXT) ? identity(element) : textOf(element);
+    const kept = element.children.filter(({ name }) => !omit.includes(name));
+    if (/^(cert-validation|rule|selector|tunnel-.*)$/.test(element.name)) {
+        kept.sort((a, b) => Number(a.name > b.name) - Number(a.name < b.name));
+    }
+    const children = kept.map((nested) => signature(nested));
+    return `${element.name}${JSON.stringify([values, text])}(${children.join()})`;
 }
 
 /** Such as `a, b and c`. */

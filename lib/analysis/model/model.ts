@@ -69,7 +69,15 @@ export class Model {
 
         this.params = params;
         const resolves = settings ? space.says(settings, "resolve-client-hostname", "yes") : TRUE;
-        const surroundings = (this.surroundings = { space, listeners: new Listeners(space, params), resolves });
+        const trustsCa = within(params, "cert-validation").some(({ element }) =>
+            element.children.some(({ name, extension }) => name === "ca-certificate" || extension),
+        );
+        const surroundings = (this.surroundings = {
+            space,
+            listeners: new Listeners(space, params),
+            resolves,
+            trustsCa,
+        });
         const [connections] = within(root, "connections");
         this.connections = Choice.of(within(connections, "connection"), START, surroundings);
         this.authentication = new Authentication(within(root, "authentication-methods")[0], surroundings, this.tested);

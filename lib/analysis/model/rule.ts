@@ -148,10 +148,11 @@ export class Rules {
             remember(byType, at.element.attributes.type, () => []).push(at);
         }
         const cases = [...byType].map(([type, same]) => ({
+            at: same[0],
             asked: inputs.fits(subsystemName(this.space), literalPattern(type), isSecret(same[0].element, "type")),
             decision: this.decideSubsystem(same, forced),
         }));
-        const listed = cases.map(({ asked }) => asked);
+        const listed = cases.map(({ at, asked }) => ({ at, fits: asked }));
         return {
             granted: circuit.any(cases.map(({ asked, decision }) => circuit.and(asked, decision.granted))),
             listed,
@@ -159,7 +160,11 @@ export class Rules {
                 ...cases.flatMap(({ asked, decision }) =>
                     decision.reasons().map((reason) => ({ ...reason, when: circuit.and(asked, reason.when) })),
                 ),
-                { when: not(circuit.any(listed)), text: "No such subsystem is defined.", fact: "unlisted-subsystem" },
+                {
+                    when: not(circuit.any(cases.map(({ asked }) => asked))),
+                    text: "No such subsystem is defined.",
+                    fact: "unlisted-subsystem",
+                },
             ],
         };
     }

@@ -28,8 +28,10 @@ export interface Surroundings {
     readonly listeners: Listeners;
     /** That the server looks up its clients' names. */
     readonly resolves: Lit;
+    /** Whether any CA is configured. Without one, a certificate passes no method. */
+    readonly trustsCa: boolean;
     /** Set for a guarantee's own selectors, which describe the login and not what it has done so far. */
-    readonly guarantee?: { readonly secret: boolean };
+    readonly guarantee?: boolean;
 }
 
 interface Reading {
@@ -66,7 +68,7 @@ export function compileTest(at: Located, state: State, surroundings: Surrounding
     const { space, guarantee } = surroundings;
     const { circuit } = space;
     const { element } = at;
-    const reader = new ValueReader(space, element, guarantee?.secret);
+    const reader = new ValueReader(space, element);
     const waits = element.pending?.some((name) => name !== "allow-undefined");
     const alwaysDefined =
         !/certificate|blackboard|publickey/.test(element.name) && !/fqdn/.test(Object.keys(element.attributes).join());

@@ -94,6 +94,15 @@ export function localTunnel(space: Space, elements: readonly Located[]): Decisio
     return check(space, elements, { ends, label: "Local tunnel" });
 }
 
+/** Which of a rule's `tunnel-local` elements, or of its `tunnel-remote` ones, is the first to match. */
+export function tunnelOrder(space: Space, elements: readonly Located[]): FirstMatch {
+    const ends: Check["ends"] =
+        elements[0].element.name === "tunnel-local"
+            ? { src: endpoint(space, "origin"), dst: endpoint(space, "destination") }
+            : { src: endpoint(space, "peer"), listen: endpoint(space, "listen") };
+    return check(space, elements, { ends, label: "" }).order;
+}
+
 /** The first check of a remote tunnel: whether its port opens. */
 export function remoteTunnel(space: Space, elements: readonly Located[], listen: Endpoint, privileged: Lit): Decision {
     const { circuit, inputs } = space;
@@ -129,7 +138,11 @@ export function remotePeer(space: Space, elements: readonly Located[], listen: E
     };
 }
 
-function check(space: Space, elements: readonly Located[], { ends, label, provided = () => TRUE }: Check): Decision {
+function check(
+    space: Space,
+    elements: readonly Located[],
+    { ends, label, provided = () => TRUE }: Check,
+): Decision & { order: FirstMatch } {
     const { circuit } = space;
     const compiled = elements.map((at) => {
         const children = within(at, ...Object.keys(ends)).map((child) => ({
@@ -189,5 +202,10 @@ function check(space: Space, elements: readonly Located[], { ends, label, provid
             : `${label}: no allow lists it, so it is refused.`;
         return [...lines, { when: not(order.any), text, fact: documented ? undefined : "tunnel-order" }];
     };
-    return { granted, reasons, listed: compiled.flatMap(({ children }) => children.map(({ fits }) => fits)) };
+    return {
+        granted,
+        reasons,
+        listed: compiled.flatMap(({ children }) => children.map(({ child, fits }) => ({ at: child, fits }))),
+        order,
+    };
 }

@@ -1,0 +1,189 @@
+// Who gains and who loses what. Each entry found rules out its own logins, until none is left.
+import { formatPlace } from "../../document/finding";
+import { Located } from "../../document/tree";
+import { METHODS, Witness } from "../login";
+import { Assignment } from "../logic/candidate";
+import { Lit, not, TRUE } from "../logic/circuit";
+import { OverBudget } from "../logic/variable";
+import { applicationKey } from "../model/commands";
+import { RequestKind, SERVICE_KINDS } from "../model/decision";
+import { listed, visible } from "../model/elements";
+import { Model } from "../model/model";
+import { Leg, Route, routeOf } from "../route";
+import { Example, Question, surest } from "../search";
+import { describeLogin } from "../situation";
+import { endpointWords } from "../wording";
+import { Blame, Pair, referenceTo, RuleReference } from "./blame";
+
+/** Logins that one policy grants something and the other does not. */
+export interface AccessChange {
+    /** The selectors of the rules responsible. Some of the logins that fit them are affected, not always all. */
+    readonly who: string;
+    readonly what: string;
+    /** The whole entry in words. */
+    readonly message: string;
+    /** One such login. */
+    readonly witness: Witness;
+    /** The rules that decide the witness. */
+    readonly oldRule: RuleReference;
+    readonly newRule: RuleReference;
+}
+
+/** A difference that could be neither shown nor ruled out. */
+export interface UndecidedChange {
+    readonly message: string;
+    readonly witness?: Witness;
+}
+
+export interface AccessDiff {
+    gained: AccessChange[];
+    lost: AccessChange[];
+    undecided: UndecidedChange[];
+}
+
+/** For one kind of request, in one direction. */
+export const MOST_ENTRIES = 100;
+
+const WHAT: Record<RequestKind, string> = {
+    login: "login",
+    terminal: "a terminal",
+    command: "commands",
+    sftp: "SFTP",
+    subsystem: "subsystems",
+    x11: "X11 forwarding",
+    agent: "agent forwarding",
+    local: "local tunnels",
+    remote: "remote tunnels",
+    peer: "peers on remote tunnels",
+};
+
+export function accessDiff(models: Pair<Model>, blame: Blame): AccessDiff {
+    const { space } = models[0];
+    const { circuit } = space;
+    const result: AccessDiff = { gained: [], lost: [], undecided: [] };
+    // Where no rule asks for the listener, moving one is a changed setting, and nobody's loss.
+    const byListener = models.some(({ tested }) => tested.has("interface"));
+    const listening = models.map(({ surroundings }) => (byListener ? surroundings.listeners.listening : TRUE));
+    const grants = (kind: RequestKind): Lit[] =>
+        models.map((model, side) => circuit.and(model.grant(kind), listening[side]));
+    for (const kind of ["login", ...SERVICE_KINDS] as const) {
+        const granted = grants(kind);
+        // Whoever gains the login gains all that follows, which one entry says.
+        const both = kind === "login" ? TRUE : circuit.all(grants(kind === "peer" ? "remote" : "login"));
+        for (const [direction, side] of [
+            ["gained", 1],
+            ["lost", 0],
+        ] as const) {
+            const claim = circuit.and(circuit.and(granted[side], not(granted[1 - side])), both);
+            const question = { kind, given: models[0].wellFormed(kind), claim };
+            try {
+                enumerate(models, blame, question, direction, result);
+            } catch (error) {
+                if (!(error instanceof OverBudget)) {
+                    throw error;
+                }
+                result.undecided.push({
+                    message: `Could not tell who has ${direction} ${WHAT[kind]}: ${error.message}.`,
+                });
+            }
+        }
+    }
+    return result;
+}
+
+function enumerate(
+    models: Pair<Model>,
+    blame: Blame,
+    question: Question,
+    direction: "gained" | "lost",
+    result: AccessDiff,
+): void {
+    const { space } = models[0];
+    const { kind } = question;
+    const covered: Lit[] = [];
+    const counts = new Map<string, number>();
+    for (
+        let found: Assignment | undefined;
+        (found = space.solver.example(question.given, question.claim, ...covered));
+    ) {
+        if (covered.length === MOST_ENTRIES) {
+            result.undecided.push({
+                message: `More logins may have ${direction} ${WHAT[kind]} than the ${MOST_ENTRIES} entries that are listed.`,
+            });
+            return;
+        }
+        const first = compareRoutes(models, kind, found);
+        const { region, who } = blame.assign(first.legs, counts);
+        const example = surest(space, question, found, [...covered, region, first.part]);
+        const { legs, what } = example.assignment === found ? first : compareRoutes(models, kind, example.assignment);
+        covered.push(not(space.circuit.and(region, first.part)));
+        const [oldRule, newRule] = legs.map(referenceTo);
+        const rules = `Before: ${rule(legs[0], oldRule)}. Now: ${rule(legs[1], newRule)}.`;
+        const { witness } = example;
+        if (example.sure) {
+            const follows = kind === "login" ? whatFollows(models[direction === "gained" ? 1 : 0], example) : "";
+            const message = `${direction === "gained" ? "Gains" : "Loses"} ${what}: ${who}. For example ${describeLogin(witness)}${follows}. ${rules}`;
+            result[direction].push({ who, what, message, witness, oldRule, newRule });
+        } else {
+            const message = `May ${direction === "gained" ? "gain" : "lose"} ${what}: ${who}. For ${describeLogin(witness)}, it depends on ${listed(example.causes)}. ${rules}`;
+            result.undecided.push({ message, witness });
+        }
+    }
+}
+
+function rule({ at, otherwise }: Leg, reference: RuleReference): string {
+    const place = formatPlace(reference);
+    return at ? reference.path + (place && ` (${place})`) : otherwise;
+}
+
+/** The stage at which the two policies part, and the methods or the listed requests that the login stands for. */
+function compareRoutes(
+    models: Pair<Model>,
+    kind: RequestKind,
+    assignment: Assignment,
+): { legs: Pair<Leg>; part: Lit; what: string } {
+    const { space } = models[0];
+    const { circuit, inputs } = space;
+    const routes = models.map((model) => routeOf(model, kind, assignment)) as unknown as Pair<Route>;
+    const holds = (lit: Lit): boolean => space.aside.candidate.holds(lit);
+    const shared = Math.min(routes[0].legs.length, routes[1].legs.length);
+    const parting = routes[0].legs.findIndex(
+        (leg, index) => index < shared && leg.passed !== routes[1].legs[index].passed,
+    );
+    const index = parting >= 0 ? parting : kind === "login" ? Math.min(1, shared - 1) : shared - 1;
+    const legs = [routes[0].legs[index], routes[1].legs[index]] as const;
+    if (kind === "login") {
+        const used = METHODS.filter((method) => holds(inputs.method(method)));
+        const what = index !== 1 ? "login" : used.length > 0 ? `login by ${listed(used)}` : "login with no credential";
+        return { legs, what, part: index === 1 ? circuit.all(used.map((method) => inputs.method(method))) : TRUE };
+    }
+    const entries = routes.flatMap(({ ending }, side) => {
+        const { at } = legs[side];
+        return ending && at?.element.name === "rule" ? (models[side].decide(at, kind, ending.state).listed ?? []) : [];
+    });
+    const fitting = entries.filter(({ fits }) => holds(fits));
+    const part =
+        fitting.length > 0
+            ? circuit.all(fitting.map(({ fits }) => fits))
+            : not(circuit.any(entries.map(({ fits }) => fits)));
+    const names = [...new Set(fitting.map(({ at }) => entryWords(at)))];
+    const detail = names.length > 0 ? ` (${names.join(", ")})` : entries.length > 0 ? " that no rule lists" : "";
+    return { legs, part, what: WHAT[kind] + detail };
+}
+
+function entryWords(at: Located): string {
+    const { element } = at;
+    if (element.name === "command" || element.name === "subsystem") {
+        return visible(element, element.name === "command" ? applicationKey(at)! : "type");
+    }
+    return `${{ dst: "to", src: "from" }[element.name] ?? "on"} ${endpointWords(element)}`;
+}
+
+function whatFollows(model: Model, { assignment }: Example): string {
+    const kinds = ["terminal", "sftp", "x11", "agent"] as const;
+    const grants = kinds.map((kind) => model.grant(kind));
+    const { candidate } = model.space.aside;
+    candidate.load(assignment);
+    const granted = kinds.filter((_kind, index) => candidate.holds(grants[index])).map((kind) => WHAT[kind]);
+    return granted.length > 0 ? `; that includes ${listed(granted)}` : "";
+}

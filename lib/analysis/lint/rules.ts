@@ -1,0 +1,29 @@
+import { Located } from "../../document/tree";
+import { Severity } from "../../document/finding";
+import { Witness } from "../login";
+
+/** Each lint rule's stable id, and what it finds. docs/lint.md has an entry for each. */
+export const LINT_RULES = {
+    "unreachable-rule": "A rule can never apply.",
+    "open-allow-list": "An allow-list has no final deny.",
+    "without-credential": "A path admits users with no credential.",
+    "undefined-data": "A selector meets undefined data.",
+    "ca-not-tied": "A CA's certificates are not tied to an account.",
+    "group-order": "Overlapping groups are ordered unlike their rules.",
+    "no-final-rule": "Some logins get no service rule.",
+    "silent-sftp": "A rule does not say whether SFTP is allowed.",
+    "shell-defeats-tunnel-limits": "A shell lets users get round tunnel limits.",
+    "weak-algorithm": "A weak algorithm is offered.",
+    "fips-algorithm": "An algorithm is listed that FIPS mode excludes.",
+    "root-by-password": "Root can log in with a password alone.",
+    "unused-acceptance": "An accepted finding does not occur.",
+    "lint-incomplete": "A check could not be finished.",
+} as const;
+
+export type LintRule = keyof typeof LINT_RULES;
+
+export interface Linter {
+    report(at: Located, rule: LintRule, message: string, more?: { severity?: Severity; witness?: Witness }): void;
+    /** Runs one question. If it passes the budget, that is reported, and the other questions still run. */
+    ask(at: Located, rule: LintRule, question: () => void): void;
+}
