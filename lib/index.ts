@@ -15,3 +15,14 @@ export { forcedCommand, jumpHost, sftpOnly } from "./components/single-purpose";
 export type { Destination, ForcedCommandProps, JumpHostProps, SftpOnlyProps } from "./components/single-purpose";
 export { ServerConfig } from "./resources/lazy";
 export type { FileArgs, HostArgs, HostStatus, ProxyArgs, RolloutArgs, ServerConfigArgs } from "./resources/args";
+
+export { checkGuarantees, diff, explain, lint, report } from "./constructs/questions";
+export type { ReportOptions } from "./constructs/questions";
+export type { PolicyDiff } from "./analysis/diff";
+export type { AccessChange, UndecidedChange } from "./analysis/diff/access";
+export type { RuleReference } from "./analysis/diff/blame";
+export type { SettingChange } from "./analysis/diff/settings";
+export type { Explanation } from "./analysis/explain";
+export type { GuaranteeResult, WitnessedFinding } from "./analysis/guarantees";
+export type { Login, LoginAccount, LoginCertificate, MapperReply, Witness } from "./analysis/login";
+export type { TraceStep } from "./analysis/trace";

@@ -1,6 +1,10 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
+import { diffCommand } from "./commands/diff";
+import { explainCommand } from "./commands/explain";
 import { importCommand } from "./commands/import";
+import { lintCommand } from "./commands/lint";
+import { reportCommand } from "./commands/report";
 import { synthCommand } from "./commands/synth";
 import { validateCommand } from "./commands/validate";
 import { EXIT, findingsOf, mentionFindings, printMessage, Unanswerable } from "./outcome";
@@ -15,7 +19,15 @@ async function main(): Promise<void> {
         .addHelpText("after", "\nExit status: 0 fine, 1 the answer is no, 2 the question could not be answered.")
         .showHelpAfterError("Add --help to see the usage.")
         .exitOverride();
-    for (const command of [synthCommand(), validateCommand(), importCommand()]) {
+    for (const command of [
+        synthCommand(),
+        validateCommand(),
+        importCommand(),
+        explainCommand(),
+        lintCommand(),
+        diffCommand(),
+        reportCommand(),
+    ]) {
         program.addCommand(command.copyInheritedSettings(program));
     }
     try {

@@ -1,5 +1,7 @@
 // Short ways to write a policy as XML, and to ask about it.
 import assert from "node:assert/strict";
+import { diff, PolicyDiff } from "../../lib/analysis/diff";
+import { AccessChange } from "../../lib/analysis/diff/access";
 import { explain } from "../../lib/analysis/explain";
 import { GuaranteeResult, guaranteeResults } from "../../lib/analysis/guarantees";
 import { Login } from "../../lib/analysis/login";
@@ -13,6 +15,9 @@ export interface Parts {
     auth?: string;
     services?: string;
 }
+
+/** `TECTIA_RUNS=20 npx mocha test/analysis` runs each property on twenty times as many cases. */
+export const RUNS = Number(process.env.TECTIA_RUNS ?? 1);
 
 export const KEYS = "<authentication><auth-publickey/></authentication>";
 export const CA = '<cert-validation><ca-certificate name="corp" file="/ca.crt"/></cert-validation>';
@@ -113,5 +118,14 @@ export function check(document: PolicyDocument, promised: Promised): GuaranteeRe
 export function assertStatus(document: PolicyDocument, promised: Promised, status: string): GuaranteeResult {
     const result = check(document, promised);
     assert.equal(result.status, status, result.message);
+    return result;
+}
+
+/** The difference of two policies. Each witness is replayed through `explain` on both. */
+export function checkedDiff(old: PolicyDocument, next: PolicyDocument): PolicyDiff {
+    const result = diff(old, next);
+    const replayed = ({ witness }: AccessChange) => [explain(old, witness).verdict, explain(next, witness).verdict];
+    result.gained.forEach((entry) => assert.deepEqual(replayed(entry), ["deny", "allow"], entry.message));
+    result.lost.forEach((entry) => assert.deepEqual(replayed(entry), ["allow", "deny"], entry.message));
     return result;
 }

@@ -49,7 +49,7 @@ function automatonOf(pattern: Pattern): DFA {
         if (/\\[bB]|\$|(?<!\[)\^/.test(source.replace(/\\[^bB]/g, ""))) {
             throw new OverBudget("a regular expression has a word boundary, or an anchor that is not at its edge");
         }
-        const { expression, maxCharacter } = JS.Parser.fromLiteral({ source, flags: pattern.flags }).parse();
+        const { expression, maxCharacter } = JS.Parser.fromLiteral({ source, flags: "u" }).parse();
         const nfa = NFA.fromRegex(expression, { maxCharacter }, {}, new NFA.LimitedNodeFactory(STATE_BUDGET));
         automaton = DFA.fromFA(nfa, new DFA.LimitedNodeFactory(STATE_BUDGET));
         automata.set(pattern, automaton);

@@ -1,8 +1,7 @@
 /** A set of strings. */
 export interface Pattern {
-    /** A JavaScript regular expression for the whole string, unanchored, and its flags. */
+    /** A JavaScript regular expression for the whole string, unanchored, for the `u` flag. */
     readonly source: string;
-    readonly flags: "u" | "iu";
     /** Whether it treats both cases of a letter alike. */
     readonly ignoresCase: boolean;
     /** What every member starts and ends with, after `fold`. */
@@ -14,6 +13,8 @@ export interface Pattern {
     readonly literal?: string;
     test(value: string): boolean;
 }
+
+const LETTERS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
 
 export const ANY_RUN = Symbol("*");
 export const ANY_ONE = Symbol("?");
@@ -33,7 +34,7 @@ export function fold(text: string): string {
         : [...text].map((character) => (otherCase(character) ? character.toLowerCase() : character)).join("");
 }
 
-export function escapeRegExp(text: string): string {
+function escapeRegExp(text: string): string {
     return text.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&");
 }
 
@@ -66,7 +67,6 @@ export function piecesPattern(pieces: readonly Piece[], ignoresCase: boolean): P
     let steps: Piece[] | undefined;
     return {
         source: pieces.map(sourceOf).join(""),
-        flags: "u",
         ignoresCase,
         prefix: edge(literal ?? pieces[0]),
         suffix: edge(literal ?? pieces.at(-1)),
@@ -107,11 +107,38 @@ function fitsSteps(steps: readonly Piece[], characters: readonly string[]): bool
     return steps.slice(step).every((rest) => rest === ANY_RUN);
 }
 
-/** @param source JavaScript syntax, in which each literal `^`, `$`, `|` and parenthesis is written as a code. */
-export function regexpPattern(source: string, ignoresCase: boolean): Pattern {
-    const flags = ignoresCase ? "iu" : "u";
-    const compiled = new RegExp(`^(?:${source})$`, flags);
-    // Letters that no repeat or alternative can drop. Unicode case folding gives k and s a third form, so they end it.
-    const lead = source.includes("|") ? "" : /^\^?((?:[a-jl-rt-z\d_](?![*?{]))*)/i.exec(source)![1];
-    return { source, flags, ignoresCase, prefix: fold(lead), suffix: "", test: (value) => compiled.test(value) };
+/** @param written JavaScript syntax, in which each literal `^`, `$`, `|`, bracket and parenthesis is a code. */
+export function regexpPattern(written: string, ignoresCase: boolean): Pattern {
+    const source = ignoresCase ? withBothCases(written) : written;
+    const compiled = new RegExp(`^(?:${source})$`, "u");
+    // Characters that no repeat or alternative can drop.
+    const lead = written.includes("|") ? "" : /^\^?((?:(?:\w|\\u\{2[de]\})(?![*?{]))*)/.exec(written)![1];
+    return {
+        source,
+        ignoresCase: ignoresCase && !/\\u\{([89a-f].|\w{3,})\}|\\x[89a-f]/i.test(written),
+        prefix: fold(lead.replaceAll("\\u{2d}", "-").replaceAll("\\u{2e}", ".")),
+        suffix: "",
+        test: (value) => compiled.test(value),
+    };
+}
+
+/** The `i` flag would also let in letters such as the Kelvin sign, which wildcard patterns do not. */
+function withBothCases(source: string): string {
+    return source.replace(
+        /\[(\^?)([^\]]*)\]|\\u\{\w+\}|\\x..|\\.|[A-Za-z]/g,
+        (token, negation = "", members = token) => {
+            if (/^\\[^ux]$/.test(token)) {
+                return token;
+            }
+            const set = new RegExp(`[${members}]`, "u");
+            const coded = [...(members as string).matchAll(/\\u\{(\w+)\}/g)].map(([, code]) =>
+                String.fromCodePoint(parseInt(code, 16)),
+            );
+            const others = [...LETTERS, ...coded]
+                .filter((letter) => set.test(letter))
+                .map((letter) => otherCase(letter) ?? "");
+            // A hyphen at the edge of a set is a member, and must not start a range with what is added.
+            return `[${negation}${members.replace(/-$/, "\\x2d")}${others.join("")}]`;
+        },
+    );
 }

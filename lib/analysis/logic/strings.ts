@@ -26,8 +26,8 @@ export class Strings implements Domain<string, Pattern> {
         this.whole = KINDS[kind];
     }
 
-    key({ source, flags }: Pattern): string {
-        return `${flags}/${source}`;
+    key({ source }: Pattern): string {
+        return source;
     }
 
     fits(pattern: Pattern, value: string): boolean {

@@ -167,10 +167,10 @@ function written(space: Space, at: Located, name: string): Subject {
     const value = name === TEXT ? at.element.text?.trim() : at.element.attributes[name];
     return (pattern) => {
         if (isPending(at.element, name)) {
-            return space.pending(at, pattern.flags + pattern.source);
+            return space.pending(at, pattern.source);
         }
         return at.element.attributes.file !== undefined || /%[\w-]+%/.test(value ?? "")
-            ? space.gap("computed-value", `${signature(at.element)} ${pattern.flags} ${pattern.source}`)
+            ? space.gap("computed-value", `${signature(at.element)} ${pattern.source}`)
             : constant(pattern.test(value ?? ""));
     };
 }

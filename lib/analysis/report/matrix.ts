@@ -1,0 +1,245 @@
+// Who gets which service, from where and by which methods: one row for each way to a service rule.
+import { attribute, Element, Located } from "../../document/tree";
+import { METHOD_ELEMENTS } from "../../schema/elements";
+import { constant, Lit, not, TRUE } from "../logic/circuit";
+import { OverBudget } from "../logic/variable";
+import { DEFAULT_METHODS, Level, methodOf } from "../model/authentication";
+import { applicationKey, isForced } from "../model/commands";
+import { ServiceKind } from "../model/decision";
+import { allows, cite, listed, remember, visible, within } from "../model/elements";
+import { Model } from "../model/model";
+import { sftpElements } from "../model/rule";
+import { START } from "../model/state";
+import { isPrivileged } from "../model/tests";
+import { groupChoices } from "../lint/reachability";
+import { Leg, routeOf } from "../route";
+import { endpointWords, selectorWords, whoWords } from "../wording";
+import { badge, Content, lines, Markup, markup, small, table } from "./html";
+
+const COLUMNS: readonly (readonly [ServiceKind, string])[] = [
+    ["terminal", "Terminal"],
+    ["command", "Commands"],
+    ["sftp", "SFTP"],
+    ["x11", "X11"],
+    ["agent", "Agent"],
+    ["local", "Local tunnels"],
+    ["remote", "Remote tunnels"],
+];
+/** A cell names this many connection rules or chains, and then says that there are more. */
+const MOST_WAYS = 6;
+
+interface Row {
+    readonly name: string;
+    readonly group?: Located;
+    readonly who: string;
+    readonly rule?: Located;
+    /** The alternative conditions under which a login comes to this row. */
+    readonly arrivals: readonly Lit[];
+}
+
+function rowsOf(model: Model): Row[] {
+    const { authentication, services, space } = model;
+    const ending = (test: (level: Level) => boolean): Lit =>
+        authentication.outcomes((level) => constant(test(level))).whole;
+    const choices = groupChoices(model).map((choice) => ({
+        choice,
+        reached: ending(({ state }) => !state.group && services.groupsIn(state).main === choice),
+    }));
+    const arrivals = (index?: number): Lit[] =>
+        choices.map(({ choice, reached }) => space.circuit.and(reached, choice.order.wins(index)));
+    const setGroup = ({ state }: Level): string | undefined => state.group?.element.attributes["set-group"];
+    const assigned = new Map(
+        authentication.endings.filter(setGroup).map((level) => [setGroup(level), level.state.group!]),
+    );
+    return [
+        ...[...assigned].map(([name, block]) => ({
+            name: visible(block.element, "set-group"),
+            who: "put in this group by authentication",
+            rule: services.ruleFor(name),
+            arrivals: [ending((level) => setGroup(level) === name)],
+        })),
+        ...services.groups.map((group, index) => ({
+            name: visible(group.element, "name"),
+            group,
+            who: split(group).who || "anyone",
+            rule: services.ruleOf(group),
+            arrivals: arrivals(index),
+        })),
+        {
+            name: services.groups.length + assigned.size > 0 ? "Everyone else" : "Everyone",
+            who: "",
+            rule: services.fallback,
+            arrivals: arrivals(),
+        },
+    ];
+}
+
+/** A lone selector's tests of the place go in a column of their own. */
+function split(group: Located): { who: string; where: string } {
+    const selectors = within(group, "selector").map(({ element }) => element);
+    if (selectors.length !== 1) {
+        return { who: whoWords(group, Infinity), where: "" };
+    }
+    const isPlace = ({ name }: Element): boolean => name === "ip" || name === "interface";
+    const part = (place: boolean): string =>
+        selectorWords(
+            [{ ...selectors[0], children: selectors[0].children.filter((test) => isPlace(test) === place) }],
+            Infinity,
+        );
+    return { who: part(false), where: part(true) };
+}
+
+export function matrix(model: Model): Markup {
+    const cells = new Map<Located | undefined, Content[]>();
+    const rows = rowsOf(model).map((row) => {
+        const heading = [markup`<b>${row.name}</b>`, row.who];
+        const source = small(
+            row.rule ? cite(row.rule) : model.services.section ? "no rule applies" : "built-in services",
+        );
+        const services = remember(cells, row.rule, () => COLUMNS.map(([kind]) => serviceCell(model, row.rule, kind)));
+        try {
+            const goals = [model.possible("login"), model.admits, model.space.circuit.any(row.arrivals)];
+            if (!model.space.solver.possible(...goals)) {
+                return [lines([...heading, source]), "No login gets here", "", ...COLUMNS.map(() => "")];
+            }
+            const privileged = model.space.solver.possible(...goals, isPrivileged(model.space, START));
+            const places = ways(model, goals, 0, (leg) => placeWords(model, leg));
+            const where = row.group && split(row.group).where;
+            return [
+                lines([...heading, small(privileged ? "privileged users too" : "no privileged user"), source]),
+                lines(
+                    where
+                        ? [
+                              where,
+                              ...places
+                                  .filter((place) => place !== "anywhere")
+                                  .map((place) => small(`if also ${place}`)),
+                          ]
+                        : places,
+                ),
+                lines(ways(model, goals, 1, (leg) => chainWords(model, leg))),
+                ...services,
+            ];
+        } catch (error) {
+            if (!(error instanceof OverBudget)) {
+                throw error;
+            }
+            return [lines([...heading, source]), `Not worked out: ${error.message}`, "", ...services];
+        }
+    });
+    return table("matrix", ["Who", "From where", "By which methods", ...COLUMNS.map(([, title]) => title)], rows);
+}
+
+/** The different ways through one stage that some login of the row can take. */
+function ways<Words>(
+    model: Model,
+    goals: readonly Lit[],
+    stage: number,
+    describe: (leg: Leg) => Words,
+): (Words | string)[] {
+    const { solver } = model.space;
+    const legs: Leg[] = [];
+    const taken: Lit[] = [];
+    let complete = true;
+    while (complete && solver.possible(...goals, ...taken)) {
+        const leg = routeOf(model, "login", new Map(solver.candidate.assignment)).legs.at(stage);
+        complete = leg !== undefined && taken.length < MOST_WAYS;
+        if (leg && complete) {
+            legs.push(...(legs.some(({ at }) => at === leg.at) ? [] : [leg]));
+            taken.push(not(leg.region));
+        }
+    }
+    const order = ({ chosen }: Leg): number => chosen[0]?.position ?? Infinity;
+    return [
+        ...legs.sort((a, b) => order(a) - order(b)).map(describe),
+        ...(complete ? [] : ["and by further rules, listed below"]),
+    ];
+}
+
+function placeWords({ connections }: Model, { at }: Leg): string {
+    const first = at ? at.position === 1 : connections.items.length === 0;
+    return (at && whoWords(at)) || (first ? "anywhere" : "anywhere that no earlier connection rule takes");
+}
+
+export function methodWords(block: Located): string {
+    const describe = (method: Located): string => {
+        const submethods = within(method).map(({ element }) => element.name.replace("submethod-", ""));
+        return (
+            (methodOf(method) === "none" ? "no credential" : methodOf(method)) +
+            (submethods.length > 0 ? ` (${submethods.join(", ")})` : "")
+        );
+    };
+    return listed(within(block, ...METHOD_ELEMENTS).map(describe), "or");
+}
+
+function chainWords({ authentication }: Model, { chosen }: Leg): Markup {
+    const methods = authentication.builtIn
+        ? listed(DEFAULT_METHODS, "or")
+        : chosen.map(methodWords).filter(Boolean).join(", then ");
+    const conditions = chosen.map((block) => whoWords(block)).filter(Boolean);
+    const accounts = chosen.flatMap((block) => within(block, "set-user")).slice(-1);
+    const notes = [...conditions, ...accounts.map(({ element }) => `runs as ${visible(element, "name")}`)];
+    return markup`${methods || badge("bad", "no credential")}${small(notes.join("; "))}`;
+}
+
+function serviceCell(model: Model, rule: Located | undefined, kind: ServiceKind): Markup {
+    const { space } = model;
+    const { circuit, solver } = space;
+    const privileged = circuit.atoms[isPrivileged(space, START) >> 1]!.variable;
+    const decided = model.decide(rule, kind, START).granted;
+    // That low ports need privilege is the server's rule, and no limit of the policy's.
+    const granted =
+        kind === "remote" && decided > TRUE
+            ? circuit.given((variable) => (variable === privileged ? [true] : undefined))(decided)
+            : decided;
+    const details = small(rule && lines(detailsOf(rule, kind)));
+    if (!solver.possible(granted)) {
+        return markup`${badge("no", "No")}${kind === "sftp" && details}`;
+    }
+    if (!solver.possible(not(granted))) {
+        return markup`${badge("yes", "Yes")}${details}`;
+    }
+    const listing = [...circuit.variablesOf(granted)].some((variable) => !space.doubts.has(variable));
+    return markup`${listing ? badge("limited", "Limited") : badge("unknown", "Unknown")}${details}`;
+}
+
+function detailsOf(rule: Located, kind: ServiceKind): string[] {
+    const jail = ({ element }: Located): string[] =>
+        element.attributes.chroot === undefined ? [] : [`jailed in ${visible(element, "chroot")}`];
+    switch (kind) {
+        case "terminal":
+            return within(rule, "terminal").flatMap(jail);
+        case "sftp": {
+            const others = within(rule, "subsystem").filter(
+                (at) => allows(at) && at.element.attributes.type !== "sftp",
+            );
+            return [
+                ...sftpElements(rule).filter(allows).flatMap(jail),
+                ...others.map(({ element }) => `subsystem ${visible(element, "type")} allowed`),
+            ];
+        }
+        case "command":
+            return within(rule, "command").flatMap((at) => {
+                const key = applicationKey(at);
+                return [
+                    ...(key
+                        ? [`${isForced(at) ? "forced" : visible(at.element, "action")}: ${visible(at.element, key)}`]
+                        : []),
+                    ...jail(at),
+                ];
+            });
+        case "local":
+        case "remote": {
+            const elements = within(rule, `tunnel-${kind}`);
+            const words = (at: Located): string => {
+                const ends = within(at).map(
+                    ({ element }) => `${element.name === "src" ? "from " : ""}${endpointWords(element)}`,
+                );
+                return `${attribute(at.element, "action") === "deny" ? "not " : ""}${ends.join(", ") || "others"}`;
+            };
+            return elements.some((at) => within(at).length > 0) ? elements.map(words) : [];
+        }
+        default:
+            return [];
+    }
+}

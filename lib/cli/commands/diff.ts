@@ -1,0 +1,26 @@
+import { Command } from "commander";
+import type * as analysis from "../../analysis/diff";
+import { diff } from "../../constructs/questions";
+import { LoadOptions, loadPolicy, POLICY_HELP, withLoadOptions } from "../load";
+import { EXIT, printJson, printMessage, printResult } from "../outcome";
+
+export function diffCommand(): Command {
+    return withLoadOptions(new Command("diff"))
+        .description("say who gains and who loses what; status 0 same effect, 1 different, 2 could not tell")
+        .argument("<old>", POLICY_HELP)
+        .argument("<new>", "the policy that replaces it")
+        .option("--json", "print { gained, lost, changed }")
+        .action(async (oldPath: string, newPath: string, options: LoadOptions & { readonly json?: boolean }) => {
+            const result = await diff(await loadPolicy(oldPath, options), await loadPolicy(newPath, options));
+            const lines = (module.require("../../analysis/diff") as typeof analysis).summarizeDiff(result);
+            if (options.json) {
+                printJson(result);
+            } else if (lines.length > 0) {
+                printResult(lines.join("\n"));
+            } else {
+                printMessage("The two policies have the same effect.");
+            }
+            const differs = [result.gained, result.lost, result.changed].some((entries) => entries.length > 0);
+            process.exitCode = differs ? EXIT.no : result.undecided ? EXIT.unanswered : EXIT.fine;
+        });
+}
