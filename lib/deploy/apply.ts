@@ -38,8 +38,7 @@ export async function decideAndChange(
         const seen = await settledSurvey(visit, session.shell, questions);
         const waited = (visit.step as string) === "lock" || attempt > 0;
         const running = runningServer(visit, session, seen);
-        const ports = running.file?.ports ?? [];
-        if (waited && ports.length > 0 && !ports.includes(running.port)) {
+        if (waited && !seen.needs && running.filePorts?.includes(running.port) === false) {
             throw new Failure("unreachable", "The listener moved while another change ended.", {
                 connection: "dropped",
             });
@@ -81,7 +80,11 @@ function isExpectedFile(
         return changes && session.port === reached.port;
     }
     const held = seen.record.claim;
-    return held?.name === name && held.project === owner.project && held.stack === owner.stack;
+    if (!held) {
+        // A first deploy has moved the listener, and its rollback could not move it back.
+        return seen.needs === "restart";
+    }
+    return held.name === name && held.project === owner.project && held.stack === owner.stack;
 }
 
 export function apply(
@@ -125,7 +128,7 @@ export function apply(
             digest: next.digest,
             loaded: same ? stillLoaded : settings.verifyCommand ? "verified" : "assumed",
             restartKey: same ? (before.restartKey ?? next.restartKey) : next.restartKey,
-            original: before.claim ? before.original : { exists: seen.file !== undefined, port: running.port },
+            original: before.claim ? before.original : { exists: seen.file !== undefined, port: running.homePort },
             defaultPort: running.defaultPort,
             edits: (before.edits ?? 0) + (keep === "edited" ? 1 : 0),
         };

@@ -11,6 +11,10 @@ export interface Running {
     /** The port of the listener that took our connection. */
     readonly port: number;
     readonly forwarded: boolean;
+    /** The same, unless an interrupted change has left the server on another port than expected. */
+    readonly homePort: number;
+    /** Where the live file has the server listen, if that is known. */
+    readonly filePorts?: readonly number[];
     readonly defaultPort?: number;
 }
 
@@ -30,13 +34,15 @@ export function runningServer(visit: Visit, session: Session, seen: Survey): Run
     const port = session.login.listenerPort ?? (!listed || listed.includes(session.port) ? session.port : listed[0]);
     // A hand edit that dropped the listeners says nothing of the default: the server may not have restarted since.
     const learn = ports?.length === 0 && !seen.record.claim;
-    const defaultPort = seen.record.defaultPort ?? (learn ? port : undefined);
+    const homePort = session.expectedPortFailure && port === session.port ? visit.configuredPort : port;
+    const defaultPort = seen.record.defaultPort ?? (learn ? homePort : undefined);
+    const filePorts = ports?.length !== 0 ? ports : defaultPort === undefined ? undefined : [defaultPort];
     file?.secrets.forEach((secret) => visit.secrets.add(secret));
     visit.state = { holds: "previous", digest: file?.digest ?? null };
     if (!session.expectedPortFailure) {
         visit.state = { ...visit.state, reached: visit.reachedAt(session.port, port !== session.port) };
     }
-    return { file, port, forwarded: port !== session.port, defaultPort };
+    return { file, port, forwarded: port !== session.port, homePort, filePorts, defaultPort };
 }
 
 /** `formerPort` is where the server listened under `next`, for a file whose listeners cannot be read. */

@@ -3,7 +3,7 @@ import { execFile, spawn } from "node:child_process";
 import { existsSync, readFileSync, renameSync, statSync, writeFileSync, chmodSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { digestOf, inspectHost } from "../../lib/deploy";
+import { digestOf, inspectHost, restoreHost } from "../../lib/deploy";
 import { HAND_WRITTEN, PracticeHost } from "../../practice";
 import { kill, processesIn } from "../../practice/processes";
 import { startDeployer } from "./support/deployer";
@@ -36,8 +36,10 @@ const BACK = /The previous file is back and loaded/;
 /** Kills a deployer just after the host has loaded `text`, and so before the confirmation. */
 async function abandon(host: PracticeHost, text: string, overrides: Overrides = {}): Promise<void> {
     const [mark, killed] = ["loaded", "killed"].map((name) => join(host.directory, name));
-    const reloadCommand = `${host.settings.reloadCommand}; touch '${mark}'; until [ -f '${killed}' ]; do sleep 0.1; done`;
-    const deployer = startDeployer([entry(host, text, { reloadCommand, ...overrides })], owner);
+    const hold = `{ touch '${mark}'; until [ -f '${killed}' ]; do sleep 0.1; done; }`;
+    const reloadCommand = `${host.settings.reloadCommand} && ${hold}`;
+    const restartCommand = `${host.settings.restartCommand} && ${hold}`;
+    const deployer = startDeployer([entry(host, text, { reloadCommand, restartCommand, ...overrides })], owner);
     await eventually("the reload", () => existsSync(mark)).finally(deployer.kill);
     writeFileSync(killed, "");
 }
@@ -237,6 +239,23 @@ scenarios(
                 assertRuns(host, HAND_WRITTEN);
             },
         );
+
+        for (const faults of [[], ["fail", "fail"]] as const) {
+            test(
+                `a killed timer after a first deploy moved the listener, with ${faults.length} failed restarts`,
+                { lacks: lacksProc },
+                async (host) => {
+                    const text = policy(listenOn(await host.freePort()));
+                    await abandon(host, text);
+                    await killTimer(host);
+                    host.failNext(...faults);
+                    const { reached } = assertResult(await deploy(host, text));
+                    assertRuns(host, text);
+                    assertResult(await restoreHost(entry(host, text, { reached }), { owner }));
+                    assert.deepEqual(host.ports, [host.connection.port]);
+                },
+            );
+        }
 
         test("a shutdown rolls back at once", { lacks: lacksProc }, async (host) => {
             await abandon(host, DROPS_US, { confirmTimeoutSeconds: 600 });

@@ -141,7 +141,8 @@ async function check(
     if (outcome && outcome.holds !== "unknown") {
         assert.equal(outcome.holds, confirmed ? "new" : "previous", outcome.error?.message);
     }
-    delete host.environment.PATH;
+    // No more gates, but a rollback still needs `pause`.
+    host.environment.PATH = `/usr/bin:/bin:${host.environment.PATH}`;
     let again = await applyHost(next, { owner });
     if (trial.change === "failing reload" && /reload command exited/.test(again.error?.reason ?? "")) {
         // The fault came before the reload, whose failure was still waiting.
