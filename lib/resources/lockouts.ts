@@ -6,20 +6,15 @@ import { DEFAULTS } from "../deploy/settings";
 import { PENDING, PolicyDocument } from "../document/tree";
 import type { Settings } from "./plan";
 import { Redactor } from "./redact";
-import { Grouped } from "./report";
 
-/** One message for each distinct lockout, with its hosts. The documents must be valid. */
-export function lockoutsOf(hosts: readonly (Settings & { name: string; document: PolicyDocument })[]): string[] {
-    const lockouts = new Grouped();
-    for (const host of hosts) {
-        const access = deployerAccess(host.document, deployerOf(host));
-        if (access.verdict === "lockout") {
-            const trace = access.trace.replace(/^/gm, "    ");
-            const message = `${access.reason} Change the policy, or deploy as another account.\n${trace}`;
-            lockouts.add(host.name, new Redactor([host]).redact(message));
-        }
+/** Why the document, which must be valid, would lock this host's account out. */
+export function lockoutOf(document: PolicyDocument, host: Settings): string | undefined {
+    const access = deployerAccess(document, deployerOf(host));
+    if (access.verdict !== "lockout") {
+        return undefined;
     }
-    return lockouts.lines();
+    const trace = access.trace.replace(/^/gm, "    ");
+    return new Redactor([host]).redact(`${access.reason} Change the policy, or deploy as another account.\n${trace}`);
 }
 
 function deployerOf({ values }: Settings): Deployer {

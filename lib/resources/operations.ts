@@ -4,8 +4,8 @@ import { isDeepStrictEqual } from "node:util";
 import type { dynamic } from "@pulumi/pulumi";
 import { changesFrom } from "./changes";
 import { converge, destroy } from "./converge";
-import { Plan, State } from "./plan";
-import { describeChanges } from "./preview";
+import { endpointOf, Plan, State } from "./plan";
+import type * as preview from "./preview";
 import { planAsFound, refresh } from "./refresh";
 import { Session } from "./session";
 import { decodePlan, decodeState, encodePlan, encodeState, StoredPlan, StoredState } from "./state";
@@ -16,18 +16,32 @@ export interface Inputs extends StoredPlan {
     readonly __provider?: string;
     /** True, or unknown while any value is. It also carries the dependencies. */
     readonly resolved: unknown;
-    /** Tells `check` that the run is a preview. `check` takes it out. */
-    readonly preview?: boolean;
+    /** What the program tells `check`, which takes it out. `token` tells apart resources of one name. */
+    readonly run?: { readonly preview: boolean; readonly name: string; readonly token: string };
 }
 
 export class ServerConfigProvider implements dynamic.ResourceProvider {
     private isPreview = false;
+    /** The resource that names each file, in this run. */
+    private readonly named = new Map<string | undefined, NonNullable<Inputs["run"]>>();
 
     constructor(private readonly session: Session) {}
 
-    async check(_olds: unknown, { preview, ...inputs }: Inputs): Promise<dynamic.CheckResult<Inputs>> {
-        this.isPreview = preview === true;
-        return { inputs };
+    async check(_olds: unknown, { run, ...inputs }: Inputs): Promise<dynamic.CheckResult<Inputs>> {
+        this.isPreview = run?.preview === true;
+        const hosts = run && Array.isArray(inputs.order) ? decodePlan(inputs).hosts : [];
+        // The hosts could not tell this from a move, unless both resources wrote in one run.
+        const failures = hosts.flatMap((entry) => {
+            const endpoint = endpointOf(entry);
+            const first = this.named.get(endpoint);
+            if (endpoint === undefined || !first || first.token === run!.token) {
+                this.named.set(endpoint, run!);
+                return [];
+            }
+            const reason = `hosts.${entry.name}: the ServerConfig "${first.name}" has the same file on the same machine. Remove one.`;
+            return { property: "", reason };
+        });
+        return { inputs, failures };
     }
 
     async diff(_id: string, olds: StoredState, news: Inputs): Promise<dynamic.DiffResult> {
@@ -37,6 +51,9 @@ export class ServerConfigProvider implements dynamic.ResourceProvider {
         const [state, plan] = brief(() => [decodeState(olds), decodePlan(news)] as const);
         const changes = changesFrom(state, plan);
         if (this.isPreview) {
+            // Loaded only here, since it brings the analysis with it.
+            // eslint-disable-next-line @typescript-eslint/no-require-imports
+            const { describeChanges }: typeof preview = require("./preview");
             this.session.say(...describeChanges(changes));
         }
         const isSame =

@@ -1,6 +1,7 @@
 // What a ServerConfig asks for, and what it remembers, as plain data.
 import { isDeepStrictEqual } from "node:util";
 import type { Connection, FileSettings, Reached, RolloutOptions, Target } from "../deploy/types";
+import { PENDING } from "../document/tree";
 import type { Template } from "../document/write";
 import { CONFIG_PATH } from "../schema/paths";
 
@@ -93,7 +94,13 @@ export function placeOf({ values }: Settings): string {
     return JSON.stringify([values.host, values.path ?? CONFIG_PATH, values["proxy.host"], values["proxy.port"] ?? 22]);
 }
 
-export function portOf({ values }: Settings): Value {
+/** Equal for two entries that are written to reach one file. Nothing while a preview lacks a part of it. */
+export function endpointOf(settings: Settings): string | undefined {
+    const endpoint = JSON.stringify([placeOf(settings), portOf(settings), settings.values.sshConfigFile]);
+    return settings.values.host === undefined || endpoint.includes(PENDING) ? undefined : endpoint;
+}
+
+function portOf({ values }: Settings): Value {
     return values.port ?? 22;
 }
 

@@ -1,13 +1,15 @@
 // The program's side of a ServerConfig: from its arguments to a plan that has passed every check that needs no host.
 import type { Output } from "@pulumi/pulumi";
+import { lint } from "../analysis/lint";
 import type { Policy } from "../constructs/policy";
 import { synthesize } from "../constructs/synthesize";
-import { Finding, formatFinding, hasErrors, Severity } from "../document/finding";
-import { PENDING, PolicyDocument } from "../document/tree";
+import { formatFinding, hasErrors, Severity } from "../document/finding";
+import { PENDING } from "../document/tree";
 import { Template, writeTemplate } from "../document/write";
-import { lockoutsOf } from "./lockouts";
-import { Plan, placeOf, portOf } from "./plan";
+import { lockoutOf } from "./lockouts";
+import { endpointOf, Plan } from "./plan";
 import { readArgs, ReadHost } from "./read-args";
+import { Grouped } from "./report";
 import { Resolver } from "./resolve";
 
 export interface Prepared {
@@ -30,32 +32,35 @@ export async function prepare(args: unknown): Promise<Prepared> {
         info: new Set(resolver.pending ? ["Some arguments are not known yet. They are checked before the apply."] : []),
     };
     const outputs = new Set(resolver.outputs);
-    const report = (findings: readonly Finding[]): void =>
-        findings.forEach((found) => messages[found.severity].add(formatFinding(found)));
-
-    const documents = new Map<Policy | undefined, PolicyDocument>();
+    const users = new Map<Policy | undefined, ReadHost[]>([[policy, []]]);
+    hosts?.forEach((host) => (users.get(host.policy) ?? users.set(host.policy, []).get(host.policy)!).push(host));
     const templates = new Map<Policy | undefined, Template>();
-    for (const each of new Set([policy, ...(hosts ?? []).map((host) => host.policy)])) {
-        if (each) {
-            const synthesized = await synthesize(each);
-            synthesized.outputs.forEach((output) => outputs.add(output));
-            report(synthesized.findings);
-            if (/^[a-z]:[\\/]/i.test(synthesized.document.dtdPath)) {
-                messages.error.add(
-                    "A policy for Windows cannot be deployed. Write its file with `tectia-policy synth`.",
-                );
-            }
-            if (!hasErrors(synthesized.findings)) {
-                documents.set(each, synthesized.document);
-                templates.set(each, writeTemplate(synthesized.document));
+    const lockouts = new Grouped();
+    for (const [each, itsHosts] of users) {
+        if (!each) {
+            continue;
+        }
+        const { document, findings, outputs: read } = await synthesize(each);
+        read.forEach((output) => outputs.add(output));
+        const isValid = !hasErrors(findings);
+        for (const found of isValid ? lint(document, findings) : findings) {
+            messages[found.severity].add(formatFinding(found));
+        }
+        if (/^[a-z]:[\\/]/i.test(document.dtdPath)) {
+            messages.error.add("A policy for Windows cannot be deployed. Write its file with `tectia-policy synth`.");
+        }
+        if (isValid) {
+            templates.set(each, writeTemplate(document));
+        }
+        for (const host of isValid && problems.length === 0 ? itsHosts : []) {
+            const lockout = lockoutOf(document, host);
+            if (lockout) {
+                lockouts.add(host.name, lockout);
             }
         }
     }
-    if (problems.length === 0) {
-        const valid = (hosts ?? []).filter((host) => documents.has(host.policy));
-        const lockouts = lockoutsOf(valid.map((host) => ({ ...host, document: documents.get(host.policy)! })));
-        lockouts.forEach((lockout) => messages.error.add(lockout));
-    }
+    lockouts.lines().forEach((line) => messages.error.add(line));
+
     const entries = (hosts ?? []).map(({ policy: own, ...host }) => ({
         ...host,
         template: templates.get(own) ?? { text: PENDING, secrets: [] },
@@ -70,10 +75,10 @@ export async function prepare(args: unknown): Promise<Prepared> {
 }
 
 function duplicatesAmong(hosts: readonly ReadHost[]): string[] {
-    const first = new Map<string, string>();
+    const first = new Map<string | undefined, string>();
     return hosts.flatMap((host) => {
-        const place = JSON.stringify([placeOf(host), portOf(host), host.values.sshConfigFile]);
-        if (host.values.host === undefined || place.includes(PENDING) || !first.has(place)) {
+        const place = endpointOf(host);
+        if (place === undefined || !first.has(place)) {
             first.set(place, host.name);
             return [];
         }

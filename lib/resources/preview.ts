@@ -1,5 +1,6 @@
 // What a preview says about an update, beside the engine's own diff.
 import { isDeepStrictEqual } from "node:util";
+import { describeAccess } from "./access-changes";
 import { Change, Changes } from "./changes";
 import { describeDrift } from "./refresh";
 import { Grouped } from "./report";
@@ -14,7 +15,7 @@ export function describeChanges({ hosts, departed }: Changes): string[] {
         const restored = "the original file goes back, unless another entry has taken this one over.";
         actions.add(name, values.onDestroy === "restore" ? restored : "no longer managed. Our file stays there.");
     }
-    return [...describeDrift(hosts.flatMap(({ held }) => held ?? [])), ...actions.lines()];
+    return [...describeDrift(hosts.flatMap(({ held }) => held ?? [])), ...actions.lines(), ...describeAccess(hosts)];
 }
 
 /** The engine's diff shows a changed secret as unchanged, so this names it. */

@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import * as pulumi from "@pulumi/pulumi";
 import type { HostStatus, ServerConfigArgs } from "./args";
 import { Contents } from "./contents";
@@ -20,7 +21,7 @@ const TYPE = "pulumi-nodejs:dynamic/tectia:ServerConfig";
 const PROVIDER = `module.exports = require("module").createRequire(process.cwd() + "/")("pulumi-tectia/provider");`;
 
 const PLAN_KEYS = ["format", "stack", "rollout", "shared", "policy", "order", "hosts", "credentials", "policySecrets"];
-const INPUT_KEYS = [...PLAN_KEYS, "resolved", "preview"];
+const INPUT_KEYS = [...PLAN_KEYS, "resolved", "run"];
 const OUTPUT_KEYS = ["leaving", "seen", "found", "secretStatus"];
 
 const MESSAGES_SHOWN = 200;
@@ -99,7 +100,7 @@ async function inputsOf(
         credentials: pulumi.secret(stored.credentials),
         policySecrets: pulumi.secret(stored.policySecrets),
         resolved,
-        preview: pulumi.runtime.isDryRun(),
+        run: { preview: pulumi.runtime.isDryRun(), name, token: randomUUID() },
     };
     return inputs;
 }

@@ -1,7 +1,7 @@
 // Texts that may be shown: ours with the secrets cut out, and a host's with everything that could be one cut out.
 import { diffArrays } from "diff";
 import { readXml } from "../document/read";
-import { Element, PENDING, PolicyDocument, TEXT } from "../document/tree";
+import { Element, isSecret, PENDING, PolicyDocument, TEXT } from "../document/tree";
 import { writeTemplate } from "../document/write";
 import type { Entry } from "./plan";
 import type { Redactor } from "./redact";
@@ -9,20 +9,23 @@ import type { Redactor } from "./redact";
 /** It stands in place of the comment that says that the file is managed. */
 export const FOUND_NOTE = "<!-- As found on the host, less its comments and whatever could be a secret. -->";
 
-/** A private-use character: it stands for a secret while a text is parsed. */
+/** A private-use character: it marks a secret while a text is parsed. */
 const HOLE = "\u{10FFFD}";
 
 /** The only elements whose text is known to be no secret. */
 const PUBLIC_TEXT = ["banner-message", "log-events"];
 
-/** The document of a stored text. Its secrets, and the values that a preview lacks, are flagged as unknown. */
-export function documentOf(text: string): PolicyDocument {
-    const { root, dtdPath } = readXml(text.replaceAll("&secret;", HOLE));
-    eachValue(root, (element, name, value) => {
-        if (value === HOLE) {
+/** The document of a stored text, with its secrets marked. Those not given, and a preview's gaps, are unknown. */
+export function documentOf(text: string, secrets: readonly string[] = []): PolicyDocument {
+    let index = 0;
+    const { root, dtdPath } = readXml(text.replaceAll("&secret;", () => HOLE + (secrets[index++] ?? PENDING)));
+    eachValue(root, (element, name, written) => {
+        const value = written.replace(HOLE, "");
+        if (written.startsWith(HOLE)) {
             (element.secret ??= []).push(name);
+            Object.assign(name === TEXT ? element : element.attributes, { [name === TEXT ? "text" : name]: value });
         }
-        if (value === HOLE || value.includes(PENDING)) {
+        if (value.includes(PENDING)) {
             (element.pending ??= []).push(name);
         }
     });
@@ -44,7 +47,11 @@ export function maskFound(
         const ours = documentOf(template.text);
         eachValue(ours.root, (element, name, value) => {
             const place = `${element.name} ${name}`;
-            (value === HOLE ? secretPlaces : written).add(value === HOLE ? place : `${place} ${value}`);
+            if (isSecret(element, name)) {
+                secretPlaces.add(place);
+            } else {
+                written.add(`${place} ${value}`);
+            }
         });
         const found = readXml(bytes);
         eachValue(found.root, (element, name, value) => {

@@ -1,5 +1,6 @@
 // Calls the provider as the engine does, for the tests that need no engine.
 import assert from "node:assert/strict";
+import { randomUUID } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { AuthBlock, HostArgs, Policy, ServerConfigArgs, ServiceRule } from "../../lib";
 import { ServerConfigProvider } from "../../lib/resources/operations";
@@ -61,6 +62,7 @@ export class Resource {
     inputs: any;
     /** What the latest operation said. */
     said = "";
+    private readonly token = randomUUID();
 
     constructor(private readonly stack = "dev") {}
 
@@ -75,7 +77,12 @@ export class Resource {
         const { plan, messages } = await prepare(args);
         assert.deepEqual(messages.error, []);
         const stored = encodePlan({ ...plan!, project: "test", stack: this.stack });
-        return (await provider.check({}, overWire({ ...stored, resolved: true, preview }))).inputs;
+        const run = { preview, name: this.stack, token: this.token };
+        const { inputs, failures } = await provider.check({}, overWire({ ...stored, resolved: true, run }));
+        if (failures?.length) {
+            throw new Error(failures[0].reason);
+        }
+        return inputs;
     }
 
     /** Whether an update would change anything. */

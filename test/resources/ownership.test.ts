@@ -99,6 +99,13 @@ describe("ServerConfig: removal and ownership", () => {
         await assertRestorable(other, hosts[0]);
     });
 
+    it("refuses a second resource for one file, also when the first has nothing to do", async () => {
+        const { hosts, resource } = await deployed();
+        const provider = resource.provider();
+        await resource.up(restoring(hostsOf(hosts)), provider);
+        await assert.rejects(new Resource().up(restoring(hostsOf(hosts)), provider), /hosts.web1: .*the same file/);
+    });
+
     it("refuses another stack's file without takeOver, after which only the new owner restores", async () => {
         const { hosts, resource, assertRestorable } = await deployed();
         const other = new Resource("prod");
