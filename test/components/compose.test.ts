@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { join } from "node:path";
 import * as tectia from "../../lib";
 import { errorsOf, thisLine } from "../support/findings";
 
@@ -159,6 +160,13 @@ describe("composing policies", () => {
         assert.deepEqual([broken.rule, broken.file, broken.line], ["guarantee-broken", __filename, line]);
         assert.match(broken.message, /component "sftpOnly\(partners\)"/);
         assert.deepEqual((broken as any).witness.groups, ["partners"]);
+    });
+
+    it("keeps the lines of an included file", async () => {
+        const file = join(__dirname, "../../examples/migration/ssh-server-config.xml");
+        const policy = new Policy({ include: [Policy.fromFile(file)] });
+        const { trace } = await tectia.explain(policy, { user: "root", privileged: true, ip: "10.0.0.1" });
+        assert.deepEqual([trace.at(-1)!.file, trace.at(-1)!.line], [file, 14]);
     });
 
     it("refuses a malformed guarantee", async () => {

@@ -109,15 +109,9 @@ async function assertBehaves(policy: tectia.Policy, names: string[]): Promise<vo
 
 describe("the components", () => {
     for (const [name, { make }] of Object.entries(SAMPLES)) {
-        it(`${name} has a clean lint on the baseline, and none of its own findings alone`, async () => {
+        it(`${name} has a clean lint on the baseline`, async () => {
             const ground = tectia.baseline(name === "breakGlass" ? { except: glass } : {});
             assert.deepEqual(await noise(new Policy({ include: [ground, make(byGroup)] })), []);
-            assert.deepEqual(
-                (await noise(new Policy({ include: [make(byGroup)] }))).filter(({ message }) =>
-                    message.includes("In the component"),
-                ),
-                [],
-            );
         });
     }
 

@@ -28,9 +28,10 @@ export class Site {
         return [inner, new Site(this.findings, placed ? value.place : this.place, label, this)];
     }
 
-    /** Inside a component, the place stays the line that included it. */
+    /** Inside a component, the place stays the line that included it. An included XML file is the user's own. */
     within({ place }: Construct): Site {
-        return this.movedTo(this.place.component === undefined ? place : builtIn(this.place, place));
+        const isOwn = this.place.component === undefined || isXmlLine(place);
+        return this.movedTo(isOwn ? place : builtIn(this.place, place));
     }
 
     movedTo(place: Place): Site {
@@ -59,6 +60,10 @@ export class Site {
             `This option is ${state}, which would lift its restriction. Give it a value, or ${remedy}.`,
         );
     }
+}
+
+function isXmlLine(place: Place): boolean {
+    return !("callers" in place) && place.component === undefined && place.file !== undefined;
 }
 
 function builtIn(inclusion: Place, built: Place): Place {
