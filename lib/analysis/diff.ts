@@ -1,9 +1,12 @@
+import { formatPlace } from "../document/finding";
 import { PolicyDocument } from "../document/tree";
 import { AccessChange, accessDiff, UndecidedChange } from "./diff/access";
-import { Blame } from "./diff/blame";
+import { Blame, RuleReference } from "./diff/blame";
 import { SettingChange, settingsDiff } from "./diff/settings";
+import { listed, remember } from "./model/elements";
 import { Model } from "./model/model";
 import { Space } from "./model/space";
+import { describeLogin } from "./situation";
 
 /** What changes between two policies. With no entries at all, it is proved that they have the same effect. */
 export interface PolicyDiff {
@@ -24,16 +27,38 @@ export function diff(old: PolicyDocument, next: PolicyDocument): PolicyDiff {
     return { gained, lost, changed, ...(undecided.length > 0 && { undecided }) };
 }
 
-/** One line for each entry, or none when the effect is the same. Past `most` in a list, one line counts the rest. */
+/**
+ * Lines for an approver, or none when the effect is the same. Entries about the same logins and rules are joined.
+ * Past `most` items in a list, one line counts the rest.
+ */
 export function summarizeDiff({ gained, lost, changed, undecided = [] }: PolicyDiff, most = Infinity): string[] {
     const lists = [
-        ["+", gained],
-        ["-", lost],
-        ["~", changed],
-        ["?", undecided],
+        ["+", joined("Gains", gained)],
+        ["-", joined("Loses", lost)],
+        ["~", changed.map(({ message }) => [message])],
+        ["?", undecided.map(({ message }) => [message])],
     ] as const;
-    return lists.flatMap(([sign, entries]) => [
-        ...entries.slice(0, most).map(({ message }) => `${sign} ${message}`),
-        ...(entries.length > most ? [`${sign} and ${entries.length - most} more: see \`tectia-policy diff\`.`] : []),
+    return lists.flatMap(([sign, items]) => [
+        ...items
+            .slice(0, most)
+            .flatMap(([heading, ...details]) => [`${sign} ${heading}`, ...details.map((line) => `    ${line}`)]),
+        ...(items.length > most ? [`${sign} and ${items.length - most} more: see \`tectia-policy diff\`.`] : []),
+    ]);
+}
+
+function joined(verb: string, entries: readonly AccessChange[]): string[][] {
+    const alike = new Map<string, AccessChange[]>();
+    entries.forEach((entry) =>
+        remember(alike, JSON.stringify([entry.who, entry.oldRule, entry.newRule]), () => []).push(entry),
+    );
+    const cited = (rule: RuleReference): string => {
+        const place = formatPlace(rule);
+        return `${rule.path}${rule.path.includes("/") ? "" : ", where no rule applies"}${place && ` (${place})`}`;
+    };
+    return [...alike.values()].map(([first, ...others]) => [
+        `${verb} ${listed([first, ...others].map(({ what }) => what))}: ${first.who}`,
+        `example: ${describeLogin(first.witness)}`,
+        `before:  ${cited(first.oldRule)}`,
+        `now:     ${cited(first.newRule)}`,
     ]);
 }

@@ -16,6 +16,8 @@ export interface Leg {
     readonly otherwise: string;
     /** The elements whose selectors lead there: the rule itself, the chain of blocks, or the group. */
     readonly chosen: readonly Located[];
+    /** That a login fits those selectors, whether or not an earlier rule takes it. */
+    readonly fits: Lit;
     /** That a login's selectors lead to the same place. */
     readonly region: Lit;
     readonly passed: boolean;
@@ -43,6 +45,7 @@ export function routeOf(model: Model, kind: RequestKind, assignment: Assignment)
         at: reachable ? at : undefined,
         otherwise: reachable ? "no connection rule matches" : "the server does not take this address family",
         chosen: at && reachable ? [at] : [],
+        fits: reachable && index !== undefined ? connections.matches[index].fits : TRUE,
         region: reachable ? connections.order.wins(index) : not(model.reachable),
         passed: holds(model.admits),
     };
@@ -54,7 +57,7 @@ export function routeOf(model: Model, kind: RequestKind, assignment: Assignment)
         return { legs: [connection, leg], deciding: leg };
     }
     const served = serve(model, kind, ending.state, holds);
-    const service = ending.state.group ? { ...served, region: leg.region } : served;
+    const service = ending.state.group ? { ...served, chosen: leg.chosen, fits: leg.fits, region: leg.region } : served;
     return { legs: [connection, leg, service], deciding: kind === "login" && service.passed ? leg : service, ending };
 }
 
@@ -62,6 +65,7 @@ function authenticate(model: Model, kind: RequestKind, holds: (lit: Lit) => bool
     const { authentication, space } = model;
     const outcomes = model.outcomes(kind);
     const chosen: Located[] = [];
+    let fits = TRUE;
     let region = TRUE;
     const end = (ending?: Level): { leg: Leg; ending?: Level } => {
         const otherwise = authentication.builtIn ? "the built-in methods apply" : "no authentication block matches";
@@ -71,6 +75,7 @@ function authenticate(model: Model, kind: RequestKind, holds: (lit: Lit) => bool
                 at: chosen.at(-1),
                 otherwise,
                 chosen,
+                fits,
                 region,
                 passed: ending !== undefined,
             },
@@ -88,6 +93,7 @@ function authenticate(model: Model, kind: RequestKind, holds: (lit: Lit) => bool
         }
         const block = level.blocks[index];
         chosen.push(block.at);
+        fits = space.circuit.and(fits, level.choice.matches[index].fits);
         const open = block.branches.filter((branch) => holds(outcomes.opens(block, branch)));
         if (open.length === 0 || holds(level.choice.matches[index].error) || !holds(block.mapped)) {
             return end();
@@ -103,7 +109,7 @@ function serve(model: Model, kind: RequestKind, state: State, holds: (lit: Lit) 
     const granted = (rule?: Located): boolean => kind === "login" || holds(model.decide(rule, kind, state).granted);
     if (state.group) {
         const at = services.ruleFor(state.group.element.attributes["set-group"]);
-        return { stage: "services", at, otherwise, chosen: [state.group], region: TRUE, passed: granted(at) };
+        return { stage: "services", at, otherwise, chosen: [], fits: TRUE, region: TRUE, passed: granted(at) };
     }
     const groups = services.groupsIn(state);
     const choice = holds(space.rival("first-group")) ? groups.rival : groups.main;
@@ -116,6 +122,7 @@ function serve(model: Model, kind: RequestKind, state: State, holds: (lit: Lit) 
         at,
         otherwise,
         chosen: group ? [group] : [],
+        fits: index === undefined ? TRUE : choice.matches[index].fits,
         region: choice.order.wins(index),
         passed: !failed && granted(at),
     };

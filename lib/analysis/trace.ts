@@ -23,20 +23,26 @@ export interface TraceStep {
     readonly path?: string;
     readonly file?: string;
     readonly line?: number;
+    /** The component that brought the rule in. */
+    readonly component?: string;
 }
 
 /** What is left of a condition once the login is put in: `TRUE`, `FALSE`, or something open. */
 export type Reduce = (lit: Lit) => Lit;
 
+/** Each stage and each rule heads the steps that are about it. */
 export function formatTrace(trace: readonly TraceStep[]): string {
-    return trace
-        .map((step, index) => {
-            const heading = step.stage === trace[index - 1]?.stage ? "" : `${step.stage}\n`;
-            const place = formatPlace(step);
-            const where = step.path === undefined ? "" : `${step.path}${place && ` (${place})`}: `;
-            return `${heading}  ${step.result.padEnd(8)} ${where}${step.message}`;
-        })
-        .join("\n");
+    const lines = trace.flatMap((step, index) => {
+        const { stage, path, component, result, message } = step;
+        const before = trace[index - 1];
+        const source = [formatPlace(step), component && `component ${component}`].filter(Boolean).join(", ");
+        return [
+            stage !== before?.stage && stage,
+            path !== undefined && path !== before?.path && `  ${path}${source && ` (${source})`}`,
+            `${path === undefined ? "  " : "    "}${result.padEnd(8)} ${message}`,
+        ];
+    });
+    return lines.filter(Boolean).join("\n");
 }
 
 export class Tracer {
@@ -71,10 +77,11 @@ export class Tracer {
         this.steps.push({
             stage: this.stage,
             result,
-            message: component ? `${message} (In the component "${component}".)` : message,
+            message,
             ...(at && { path: pathOf(at) }),
             ...(file !== undefined && { file }),
             ...(line !== undefined && { line }),
+            ...(component !== undefined && { component }),
         });
         this.assume(fact);
     }

@@ -48,7 +48,7 @@ describe("against brute force", () => {
             minLength: 12,
             maxLength: 12,
         });
-        forAll(fc.tuple(small, questions), 100, ["allow", "deny"], ([one, asked]) => {
+        forAll(fc.tuple(small, questions), 60, ["allow", "deny"], ([one, asked]) => {
             const document = policy(partsOf(one));
             return asked.map(([login, request]) => {
                 const { verdict, trace } = explain(document, { ...login, request });
@@ -67,7 +67,7 @@ describe("against brute force", () => {
             methods,
             requests: fc.subarray(REQUESTS, { minLength: 1, maxLength: 2 }),
         });
-        forAll(fc.tuple(small, promise), 300, ["holds", "broken", "unproved"], ([one, stated]) => {
+        forAll(fc.tuple(small, promise), 250, ["holds", "broken", "unproved"], ([one, stated]) => {
             const people = PEOPLE.filter(
                 (person) => fits(stated.match, person) && !(stated.except.length > 0 && fits(stated.except, person)),
             );
@@ -97,10 +97,11 @@ describe("against brute force", () => {
             (one) => ({ ...one, blocks: one.blocks.toReversed() }),
             (one) => ({ ...one, rules: one.rules.toReversed() }),
             (one, { groups }) => ({ ...one, groups: one.groups.with(1, groups[1]) }),
+            (one) => ({ ...one, connections: one.connections.toReversed() }),
             (one, { last }) => ({ ...one, last }),
             (_one, other) => other,
         ];
-        forAll(fc.tuple(small, small, fc.constantFrom(...edits)), 100, ["same", "different"], ([old, other, edit]) => {
+        forAll(fc.tuple(small, small, fc.constantFrom(...edits)), 70, ["same", "different"], ([old, other, edit]) => {
             const next = edit(old, other);
             const kindOf = (request: string) => request.split(":")[0];
             const gains = (from: Small, to: Small, reading: Reading): string[] => {

@@ -71,21 +71,26 @@ describe("diff", () => {
             "one more address",
             { connections: office("10.0.0.0/8") },
             { connections: office("10.0.0.0/8", "192.0.2.7") },
-            ["+ login: from 10.0.0.0/8 or 192.0.2.7 (added: from 192.0.2.7)"],
+            ["+ login: all logins that fit [from 10.0.0.0/8 or 192.0.2.7] (added: from 192.0.2.7)"],
         ],
         [
             "two more methods",
             {},
             { auth: "<authentication><auth-publickey/><auth-password/><auth-gssapi/></authentication>" },
-            ["+ login by gssapi: everyone", "+ login by password: everyone"],
+            ["+ login by gssapi: all logins", "+ login by password: all logins"],
         ],
-        ["a new guard", {}, { auth: deny("user-privileged") + KEYS }, ["- login by publickey: privileged"]],
+        [
+            "a new guard",
+            {},
+            { auth: deny("user-privileged") + KEYS },
+            ["- login by publickey: all logins that fit [privileged]"],
+        ],
         [
             "a new CA",
             {},
             { params: CA },
             [
-                "+ login by publickey: everyone",
+                "+ login by publickey: all logins",
                 '~ cert-validation: the default > cert-validation (ca-certificate name="corp" file="/ca.crt")',
             ],
         ],
@@ -97,23 +102,23 @@ describe("diff", () => {
             {
                 services: `${group("t", 'user-group name="temps"')}${group("a", 'user name="a"')}${group("b", 'user name="b"')}<rule group="t">${NO_X11}</rule><rule group="a"/><rule group="b"/><rule/>`,
             },
-            ["- X11 forwarding: member of temps"],
+            ["- X11 forwarding: all logins that fit [member of temps]"],
         ],
         [
             "tunnel destinations",
             tunnels('fqdn="a" port="1"'),
             tunnels('fqdn="b" port="1"', 'address="fd00::/8" port="2"'),
             [
-                "+ local tunnels (to [fd00::/8]:2): everyone",
-                "+ local tunnels (to b:1): everyone",
-                "- local tunnels (to a:1): everyone",
+                "+ local tunnels (to [fd00::/8]:2): all logins",
+                "+ local tunnels (to b:1): all logins",
+                "- local tunnels (to a:1): all logins",
             ],
         ],
         [
             "the peers of a remote tunnel",
             rule('<tunnel-remote><src address="10.0.0.0/8"/></tunnel-remote>'),
             rule("<tunnel-remote/>"),
-            ["+ peers on remote tunnels that no rule lists: everyone"],
+            ["+ peers on remote tunnels that no rule lists: all logins"],
         ],
         [
             "settings",
@@ -124,17 +129,17 @@ describe("diff", () => {
                 ...rule("", 'idle-timeout="60"'),
             },
             [
-                "~ ciphers for everyone: aes128-ctr > aes256-ctr",
-                '~ idle-timeout for everyone: the default > rule idle-timeout="60"',
+                "~ ciphers for all logins: aes128-ctr > aes256-ctr",
+                '~ idle-timeout for all logins: the default > rule idle-timeout="60"',
                 '~ listener: the default > listener port="2222"',
-                '~ terminal chroot for everyone: terminal chroot="/a" > the default',
+                '~ terminal chroot for all logins: terminal chroot="/a" > the default',
             ],
         ],
         [
             "where keys are looked up",
             {},
             { auth: '<authentication><auth-publickey authorization-file="/tmp/a"/></authentication>' },
-            ['~ auth-publickey options for everyone: the default > auth-publickey authorization-file="/tmp/a"'],
+            ['~ auth-publickey options for all logins: the default > auth-publickey authorization-file="/tmp/a"'],
         ],
         ["SFTP said at last", rule(""), rule(SFTP), ["? [silent-sftp]"]],
         [
@@ -161,10 +166,38 @@ describe("diff", () => {
             result.gained.map(({ witness, oldRule, newRule }) => [witness.user, oldRule.line, newRule.line]),
             [["bob", 8, 7]],
         );
-        assert.match(
-            summarizeDiff(result)[0],
-            /^\+ Gains X11 forwarding: user alice or bob \(added: user bob\)\. For example user "bob" from .* Before: services\/rule\[2\] .* Now: services\/rule\[ops\]/,
+        assert.deepEqual(summarizeDiff(result), [
+            "+ Gains X11 forwarding: all logins that fit [user alice or bob] (added: user bob)",
+            '    example: user "bob" from 192.0.2.1, able to pass publickey, asking for "x11"',
+            "    before:  services/rule[2] (/policy.xml:8)",
+            "    now:     services/rule[ops] (/policy.xml:7)",
+        ]);
+    });
+
+    it("says all only when it is all, and joins entries about the same logins", () => {
+        const groups = group("root", 'user name="root"') + group("ops", 'user-group name="ops"');
+        const services = (content: string) => `${groups}<rule group="root"/><rule group="ops">${content}</rule><rule/>`;
+        assert.deepEqual(
+            summarizeDiff(between({ services: services("") }, { services: services(NO_SHELL) })).filter((line) =>
+                /^-/.test(line),
+            ),
+            ["- Loses a terminal, commands, X11 forwarding and agent forwarding: some logins that fit [member of ops]"],
         );
+        assert.deepEqual(brief({}, { connections: office("10.0.0.0/8") }), [
+            "- login: all logins that do not fit [from 10.0.0.0/8]",
+        ]);
+    });
+
+    it("gives nothing for 300 users' rules shuffled, and finds the one that differs", () => {
+        const names = [...Array(300).keys()];
+        const services = (order: number[], odd?: number) => ({
+            services: `${order.map((name) => group(`g${name}`, `user name="u${name}"`)).join("")}${order.map((name) => `<rule group="g${name}">${name % 3 === 0 || name === odd ? NO_X11 : ""}</rule>`).join("")}<rule/>`,
+        });
+        const shuffled = names.map((name) => (name * 77) % 300);
+        assert.deepEqual(brief(services(names), services(shuffled)), []);
+        assert.deepEqual(brief(services(names), services(shuffled, 200)), [
+            "- X11 forwarding: all logins that fit [user u200]",
+        ]);
     });
 
     it("says so when it lists only some of the entries", () => {
@@ -173,7 +206,7 @@ describe("diff", () => {
             `${names.map((name) => group(name, `user name="${name}"`)).join("")}${names.map((name) => `<rule group="${name}">${content}</rule>`).join("")}<rule/>`;
         const result = diff(policy({ services: services("") }), policy({ services: services(NO_X11) }));
         assert.equal(new Set(result.lost.map(({ witness }) => witness.user)).size, 100);
-        assert.deepEqual(summarizeDiff(result, 2).slice(2), [
+        assert.deepEqual(summarizeDiff(result, 2).slice(-2), [
             "- and 98 more: see `tectia-policy diff`.",
             "? More logins may have lost X11 forwarding than the 100 entries that are listed.",
         ]);

@@ -120,7 +120,7 @@ describe("explain", () => {
         );
         assert.match(
             formatExplanation(explanation),
-            /^deny\n[^]*policy.xml:3\): ip address="10.9.0.0\/16" does not fit/,
+            /^deny\n[^]*policy.xml:3\)\n +no-match ip address="10.9.0.0\/16" does not fit/,
         );
     });
 

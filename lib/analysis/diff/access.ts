@@ -7,7 +7,7 @@ import { Lit, not, TRUE } from "../logic/circuit";
 import { OverBudget } from "../logic/variable";
 import { applicationKey } from "../model/commands";
 import { RequestKind, SERVICE_KINDS } from "../model/decision";
-import { listed, visible } from "../model/elements";
+import { listed, remember, visible } from "../model/elements";
 import { Model } from "../model/model";
 import { Leg, Route, routeOf } from "../route";
 import { Example, Question, surest } from "../search";
@@ -17,7 +17,7 @@ import { Blame, Pair, referenceTo, RuleReference } from "./blame";
 
 /** Logins that one policy grants something and the other does not. */
 export interface AccessChange {
-    /** The selectors of the rules responsible. Some of the logins that fit them are affected, not always all. */
+    /** The selectors of the rules responsible. It says `all` only if the new policy treats every such login so. */
     readonly who: string;
     readonly what: string;
     /** The whole entry in words. */
@@ -61,6 +61,10 @@ export function accessDiff(models: Pair<Model>, blame: Blame): AccessDiff {
     const { space } = models[0];
     const { circuit } = space;
     const result: AccessDiff = { gained: [], lost: [], undecided: [] };
+    // A terminal, commands, X11 and the agent often differ alike, and then need one search between them.
+    const searches = new Map<string, Assignment | undefined>();
+    const next = (...goals: Lit[]): Assignment | undefined =>
+        remember(searches, goals.join(), () => space.solver.example(...goals));
     // Where no rule asks for the listener, moving one is a changed setting, and nobody's loss.
     const byListener = models.some(({ tested }) => tested.has("interface"));
     const listening = models.map(({ surroundings }) => (byListener ? surroundings.listeners.listening : TRUE));
@@ -75,9 +79,10 @@ export function accessDiff(models: Pair<Model>, blame: Blame): AccessDiff {
             ["lost", 0],
         ] as const) {
             const claim = circuit.and(circuit.and(granted[side], not(granted[1 - side])), both);
-            const question = { kind, given: models[0].wellFormed(kind), claim };
+            const exception = circuit.and(both, direction === "gained" ? not(granted[1]) : granted[1]);
+            const question = { kind, given: models[0].wellFormed(kind), claim, exception };
             try {
-                enumerate(models, blame, question, direction, result);
+                enumerate({ models, blame, next, result }, question, direction);
             } catch (error) {
                 if (!(error instanceof OverBudget)) {
                     throw error;
@@ -91,21 +96,23 @@ export function accessDiff(models: Pair<Model>, blame: Blame): AccessDiff {
     return result;
 }
 
+interface Comparison {
+    readonly models: Pair<Model>;
+    readonly blame: Blame;
+    next(...goals: Lit[]): Assignment | undefined;
+    readonly result: AccessDiff;
+}
+
 function enumerate(
-    models: Pair<Model>,
-    blame: Blame,
-    question: Question,
+    { models, blame, next, result }: Comparison,
+    question: Question & { readonly exception: Lit },
     direction: "gained" | "lost",
-    result: AccessDiff,
 ): void {
     const { space } = models[0];
     const { kind } = question;
     const covered: Lit[] = [];
     const counts = new Map<string, number>();
-    for (
-        let found: Assignment | undefined;
-        (found = space.solver.example(question.given, question.claim, ...covered));
-    ) {
+    for (let found: Assignment | undefined; (found = next(question.given, question.claim, ...covered));) {
         if (covered.length === MOST_ENTRIES) {
             result.undecided.push({
                 message: `More logins may have ${direction} ${WHAT[kind]} than the ${MOST_ENTRIES} entries that are listed.`,
@@ -113,7 +120,9 @@ function enumerate(
             return;
         }
         const first = compareRoutes(models, kind, found);
-        const { region, who } = blame.assign(first.legs, counts);
+        const share = blame.assign(first.legs, counts);
+        const { region } = share;
+        const who = share.who(question.given, question.exception, first.part, first.only);
         const example = surest(space, question, found, [...covered, region, first.part]);
         const { legs, what } = example.assignment === found ? first : compareRoutes(models, kind, example.assignment);
         covered.push(not(space.circuit.and(region, first.part)));
@@ -136,12 +145,15 @@ function rule({ at, otherwise }: Leg, reference: RuleReference): string {
     return at ? reference.path + (place && ` (${place})`) : otherwise;
 }
 
-/** The stage at which the two policies part, and the methods or the listed requests that the login stands for. */
+/**
+ * The stage at which the two policies part. `part` is the methods or the listed requests that the login stands for,
+ * and `only` leaves out the logins that have other methods, or fail at a later stage.
+ */
 function compareRoutes(
     models: Pair<Model>,
     kind: RequestKind,
     assignment: Assignment,
-): { legs: Pair<Leg>; part: Lit; what: string } {
+): { legs: Pair<Leg>; part: Lit; only: Lit; what: string } {
     const { space } = models[0];
     const { circuit, inputs } = space;
     const routes = models.map((model) => routeOf(model, kind, assignment)) as unknown as Pair<Route>;
@@ -155,7 +167,13 @@ function compareRoutes(
     if (kind === "login") {
         const used = METHODS.filter((method) => holds(inputs.method(method)));
         const what = index !== 1 ? "login" : used.length > 0 ? `login by ${listed(used)}` : "login with no credential";
-        return { legs, what, part: index === 1 ? circuit.all(used.map((method) => inputs.method(method))) : TRUE };
+        const others = METHODS.filter((method) => !used.includes(method)).map((method) => not(inputs.method(method)));
+        return {
+            legs,
+            what,
+            only: index === 1 ? circuit.all(others) : models[1].authenticates.whole,
+            part: index === 1 ? circuit.all(used.map((method) => inputs.method(method))) : TRUE,
+        };
     }
     const entries = routes.flatMap(({ ending }, side) => {
         const { at } = legs[side];
@@ -168,7 +186,7 @@ function compareRoutes(
             : not(circuit.any(entries.map(({ fits }) => fits)));
     const names = [...new Set(fitting.map(({ at }) => entryWords(at)))];
     const detail = names.length > 0 ? ` (${names.join(", ")})` : entries.length > 0 ? " that no rule lists" : "";
-    return { legs, part, what: WHAT[kind] + detail };
+    return { legs, part, only: TRUE, what: WHAT[kind] + detail };
 }
 
 function entryWords(at: Located): string {

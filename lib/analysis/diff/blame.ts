@@ -1,7 +1,7 @@
 // Which rules answer for a difference, whom that takes in, and how to say so.
 import { Located, pathOf } from "../../document/tree";
 import { Lit, TRUE } from "../logic/circuit";
-import { remember, signature, within } from "../model/elements";
+import { listed, remember, signature, within } from "../model/elements";
 import { Model } from "../model/model";
 import { Leg } from "../route";
 import { shortList, testWords, whoWords } from "../wording";
@@ -13,10 +13,19 @@ export interface RuleReference {
     readonly line?: number;
 }
 
+/** The logins that one entry answers for. */
+export interface Share {
+    readonly region: Lit;
+    /** They are "all" that fit the selectors only if none of those meets the conditions of an exception. */
+    who(...exception: Lit[]): string;
+}
+
 export type Pair<Item> = readonly [old: Item, next: Item];
 
 /** After this many entries about one rule, one more entry stands for the rest of its logins. */
 const ENTRIES_PER_RULE = 3;
+
+const bracketed = (phrase: string): string => `[${phrase}]`;
 
 export function referenceTo({ at, stage }: Leg): RuleReference {
     const { file, line } = at?.element.place ?? {};
@@ -41,30 +50,47 @@ export class Blame {
      * A rule that only one policy has answers for all of its logins, wherever the other policy sends them.
      * @param counts How often each region has come up in this run of entries.
      */
-    assign(legs: Pair<Leg>, counts: Map<string, number>): { region: Lit; who: string } {
+    assign(legs: Pair<Leg>, counts: Map<string, number>): Share {
+        const { circuit, aside } = this.models[0].space;
         const novel = legs.map((leg, side) => this.isNovel(leg, side));
         const repeated = legs.map(({ region }, side) => {
             const key = `${side} ${region}`;
-            return (
-                legs[0].region !== legs[1].region &&
-                counts.set(key, (counts.get(key) ?? 0) + 1).get(key)! > ENTRIES_PER_RULE
-            );
+            counts.set(key, (counts.get(key) ?? 0) + 1);
+            return legs[0].region !== legs[1].region && counts.get(key)! > ENTRIES_PER_RULE;
         });
         const alone = novel[0] !== novel[1] ? novel.indexOf(true) : repeated.indexOf(true);
         const sides = alone < 0 ? [0, 1] : [alone];
+        const region = circuit.all(sides.map((side) => legs[side].region));
         const phrases = [...new Set(sides.flatMap((side) => legs[side].chosen.map((at) => whoWords(at))))].filter(
             Boolean,
         );
-        const { stage } = legs[0];
-        const earlier = stage === "services" ? "in no group" : "that no earlier rule takes";
-        const rest = stage === "services" && sides.some((side) => legs[side].chosen.length > 0);
-        const everyone = rest || sides.every((side) => legs[side].region === TRUE);
-        const who = phrases.length > 0 ? phrases.join("; and also ") : everyone ? "everyone" : `everyone ${earlier}`;
-        const edits = sides.flatMap((side) => this.edits(legs[side], side));
+        const edits = [...new Set(sides.flatMap((side) => this.edits(legs[side], side)))];
+        const described = phrases.length > 0 ? circuit.all(sides.map((side) => legs[side].fits)) : region;
+        const which = phrases.length > 0 ? ` that fit ${listed(phrases.map(bracketed))}` : this.remainder(legs, sides);
         return {
-            region: this.models[0].space.circuit.all(sides.map((side) => legs[side].region)),
-            who: edits.length > 0 ? `${who} (${edits.join("; ")})` : who,
+            region,
+            who: (...exception) =>
+                `${aside.possible(described, ...exception) ? "some" : "all"} logins${which}${edits.length > 0 ? ` (${edits.join("; ")})` : ""}`,
         };
+    }
+
+    /** A rule with no selector takes what the others leave. */
+    private remainder(legs: Pair<Leg>, sides: readonly number[]): string {
+        const narrowed = sides.filter((side) => legs[side].region !== TRUE);
+        if (narrowed.length === 0) {
+            return "";
+        }
+        const { stage } = legs[0];
+        if (stage === "services" && narrowed.every((side) => legs[side].chosen.length === 0)) {
+            return ` in no group of ${narrowed.length > 1 ? "either" : narrowed[0] === 0 ? "the old" : "the new"} policy`;
+        }
+        const earlier = narrowed.flatMap((side) =>
+            this.models[side].connections.items.slice(0, (legs[side].at?.position ?? Infinity) - 1),
+        );
+        const phrases = stage === "connection" ? [...new Set(earlier.map((at) => whoWords(at)))] : [];
+        return phrases.length > 0 && this.models.every(({ reachable }) => reachable === TRUE)
+            ? ` that do not fit ${shortList(phrases.map(bracketed), "or", 4)}`
+            : " that no other rule takes";
     }
 
     /** The selector values that a rule has and its namesake in the other policy lacks, or the reverse. */

@@ -214,7 +214,7 @@ function compareSetting(
         if (values[0] && values[1] && keyOf(values[0]) !== keyOf(values[1])) {
             const { region, who } = blame.assign([before, after], counts);
             changes.push({
-                ...change(name, [values[0], values[1]], who),
+                ...change(name, [values[0], values[1]], who(...applies, ...admitted, not(region))),
                 oldRule: referenceTo(before),
                 newRule: referenceTo(after),
             });

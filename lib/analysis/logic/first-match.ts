@@ -65,11 +65,19 @@ export class FirstMatch {
         return index === undefined ? not(this.any) : this.circuit.and(this.conditions[index], not(this.before(index)));
     }
 
+    /** The first few true conditions. Of equal ones, only the first counts. */
+    matching(holds: (lit: Lit) => boolean, most: number): number[] {
+        const found: number[] = [];
+        const visit = (span?: Span): void => {
+            if (span && found.length < most && holds(span.any)) {
+                return span.halves ? span.halves.forEach(visit) : void found.push(span.first);
+            }
+        };
+        visit(this.root);
+        return found;
+    }
+
     winner(holds: (lit: Lit) => boolean): number | undefined {
-        let span = holds(this.any) ? this.root : undefined;
-        while (span?.halves) {
-            span = span.halves[holds(span.halves[0].any) ? 0 : 1];
-        }
-        return span?.first;
+        return this.matching(holds, 1)[0];
     }
 }

@@ -1,12 +1,12 @@
 import { Assignment, Candidate } from "./candidate";
-import { Circuit, FALSE, Lit, not, TRUE } from "./circuit";
+import { Circuit, FALSE, grown, Lit, not, TRUE } from "./circuit";
 import { Clause, SMALL_GATE, Trail } from "./trail";
 import { OverBudget, Variable } from "./variable";
 
 /** The most steps that one question may take. It is a count, so that an answer does not depend on the machine. */
 export const STEP_BUDGET = 1_000_000;
 
-const UNDECIDED = -1;
+const UNDECIDED = 2;
 
 /**
  * Finds values that make conditions true, or proves that there are none.
@@ -19,7 +19,9 @@ export class Solver {
     private readonly trail: Trail;
     private goals: readonly Lit[] = [];
     /** An assumed atom that has clashed with others of its variable `clashes` times in a row. */
-    private pivot = { lit: FALSE, clashes: 0, excluded: new Map<number, Lit>() };
+    private pivot = { lit: FALSE, clashes: 0 };
+    /** Per gate: four times the pivot that it was last reduced under, plus the result. */
+    private reduced: Int32Array = new Int32Array(0);
 
     constructor(
         private readonly circuit: Circuit,
@@ -143,7 +145,7 @@ export class Solver {
         const clash = assumed.filter((lit) => tests.has(testOf(lit)));
         if (clash.length === 2 && clash.every((lit) => (lit & 1) === 0)) {
             if (this.pivot.lit !== clash[0]) {
-                this.pivot = { lit: clash[0], clashes: 0, excluded: new Map() };
+                this.pivot = { lit: clash[0], clashes: 0 };
             }
             this.pivot.clashes++;
         }
@@ -153,22 +155,29 @@ export class Solver {
     /** "The user is alice" rules out every other user's rule. This sees that for a whole run of rules at once. */
     private pivotExcludes(goal: Lit): boolean {
         const { circuit } = this;
-        const { lit: pivot, clashes, excluded } = this.pivot;
+        const { lit: pivot, clashes } = this.pivot;
         if (clashes < 3 || circuit.size[goal >> 1] > SMALL_GATE * 2 ** clashes || !this.trail.has(pivot)) {
             return false;
         }
         const { variable, test } = circuit.atoms[pivot >> 1]!;
+        if (this.reduced.length < circuit.left.length) {
+            this.reduced = grown(this.reduced, circuit.left.length);
+        }
+        const { reduced } = this;
         const reduce = (lit: Lit): Lit => {
             const node = lit >> 1;
-            const atom = circuit.atoms[node];
-            let value = atom ? UNDECIDED : excluded.get(node);
-            if (atom?.variable === variable && variable.domain.disjoint(test, atom.test)) {
-                value = FALSE;
-            } else if (value === undefined) {
-                const first = reduce(circuit.left[node]);
-                const second = first === FALSE ? FALSE : reduce(circuit.right[node]);
-                value = second === FALSE ? FALSE : first === TRUE ? second : UNDECIDED;
-                excluded.set(node, value);
+            let value = reduced[node] & 3;
+            if (reduced[node] >> 2 !== pivot) {
+                const atom = circuit.atoms[node];
+                if (atom) {
+                    const excluded = atom.variable === variable && variable.domain.disjoint(test, atom.test);
+                    value = node === pivot >> 1 ? TRUE : excluded ? FALSE : UNDECIDED;
+                } else {
+                    const first = reduce(circuit.left[node]);
+                    const second = first === FALSE ? FALSE : reduce(circuit.right[node]);
+                    value = second === FALSE || first === TRUE ? second : UNDECIDED;
+                }
+                reduced[node] = 4 * pivot + value;
             }
             return value === UNDECIDED ? value : value ^ (lit & 1);
         };

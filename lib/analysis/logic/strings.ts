@@ -35,10 +35,12 @@ export class Strings implements Domain<string, Pattern> {
     }
 
     disjoint(a: Pattern, b: Pattern): boolean {
+        if (a.literal !== undefined && b.literal !== undefined) {
+            return a.prefix !== b.prefix;
+        }
         return (
             !(a.prefix.startsWith(b.prefix) || b.prefix.startsWith(a.prefix)) ||
-            !(a.suffix.endsWith(b.suffix) || b.suffix.endsWith(a.suffix)) ||
-            (a.literal !== undefined && b.literal !== undefined && a.prefix !== b.prefix)
+            !(a.suffix.endsWith(b.suffix) || b.suffix.endsWith(a.suffix))
         );
     }
 
@@ -85,6 +87,7 @@ export class Strings implements Domain<string, Pattern> {
         const guesses = [
             ...wanted.flatMap(({ sample }) => (sample ? FILLERS.map(sample) : [])),
             this.ordinary,
+            `${longest(wanted.map(({ prefix }) => prefix))}1${longest(wanted.map(({ suffix }) => suffix))}`,
             `other-${this.ordinary}`,
         ];
         const guess = guesses.find(good);
@@ -94,4 +97,8 @@ export class Strings implements Domain<string, Pattern> {
         }
         return findWord([...wanted, this.whole], unwanted);
     }
+}
+
+function longest(texts: readonly string[]): string {
+    return texts.reduce((best, text) => (text.length > best.length ? text : best), "");
 }

@@ -1,4 +1,4 @@
-import { Element, Located } from "../../document/tree";
+import { Element, Located, pathOf } from "../../document/tree";
 import { METHOD_ELEMENTS } from "../../schema/elements";
 import { LoginMethod } from "../login";
 import { FALSE, Lit, not, TRUE } from "../logic/circuit";
@@ -119,9 +119,10 @@ export class Authentication {
     private level(parent: Located | undefined, state: State): Level {
         // The rest of the state follows from the parent.
         const variants = remember(this.built, parent, () => new Map<string, Level>());
-        return remember(variants, `${state.keys} ${state.hosts}`, () => {
+        const key = `${state.keys} ${state.hosts}`;
+        return remember(variants, key, () => {
             const items = within(parent ?? this.section, "authentication");
-            const choice = Choice.of(items, state, this.surroundings);
+            const choice = Choice.of(items, state, this.surroundings, `${parent ? pathOf(parent) : "blocks"} ${key}`);
             const level = { parent, state, choice, blocks: items.map((at) => this.block(at, state, !parent)) };
             this.levels.push(level);
             return level;

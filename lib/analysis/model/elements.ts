@@ -12,14 +12,15 @@ import {
     pathOf,
     TEXT,
 } from "../../document/tree";
-import { ELEMENTS } from "../../schema/elements";
+import { attributeSpec } from "../../schema/elements";
 
+const NONE: readonly Located[] = [];
 const childrenCache = new WeakMap<Located, Located[]>();
 
 /** The children with these names, or all of them. Extensions are left out, and the same objects come back each time. */
-export function within(at: Located | undefined, ...names: string[]): Located[] {
-    if (!at) {
-        return [];
+export function within(at: Located | undefined, ...names: string[]): readonly Located[] {
+    if (!at || at.element.children.length === 0) {
+        return NONE;
     }
     let children = childrenCache.get(at);
     if (!children) {
@@ -50,14 +51,6 @@ export function describeElement(element: Element, omit: readonly string[] = []):
     return [element.name, ...names.map((name) => `${name}=${value(name)}`)].join(" ");
 }
 
-/** The attributes that are written or have a default, in a fixed order. */
-export function attributeNames(element: Element): string[] {
-    const specs = element.extension ? {} : ELEMENTS.get(element.name)?.attributes;
-    return Object.keys({ ...specs, ...element.attributes })
-        .filter((name) => attribute(element, name) !== undefined)
-        .sort();
-}
-
 const identities = new WeakMap<Element, number>();
 let lastIdentity = 0;
 
@@ -70,16 +63,17 @@ export function identity(element: Element): number {
 
 /** Equal for elements that say the same. It holds secrets: compare it, never show it. */
 export function signature(element: Element, omit: readonly string[] = []): string {
-    const values = attributeNames(element)
-        .filter((name) => !omit.includes(name))
-        .map((name) => [name, isPending(element, name) ? identity(element) : attribute(element, name)]);
+    const values = Object.entries(element.attributes)
+        .filter(([name, value]) => !omit.includes(name) && value !== attributeSpec(element.name, name)?.default)
+        .map(([name, value]) => `${name}=${isPending(element, name) ? identity(element) : JSON.stringify(value)}`)
+        .sort();
     const text = isPending(element, TEXT) ? identity(element) : textOf(element);
     const kept = element.children.filter(({ name }) => !omit.includes(name));
     if (/^(cert-validation|rule|selector|tunnel-.*)$/.test(element.name)) {
         kept.sort((a, b) => Number(a.name > b.name) - Number(a.name < b.name));
     }
     const children = kept.map((nested) => signature(nested));
-    return `${element.name}${JSON.stringify([values, text])}(${children.join()})`;
+    return `${element.name} ${values.join()} ${JSON.stringify(text)}(${children.join()})`;
 }
 
 /** Such as `a, b and c`. */

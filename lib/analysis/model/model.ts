@@ -79,7 +79,7 @@ export class Model {
             trustsCa,
         });
         const [connections] = within(root, "connections");
-        this.connections = Choice.of(within(connections, "connection"), START, surroundings);
+        this.connections = Choice.of(within(connections, "connection"), START, surroundings, "connections");
         this.authentication = new Authentication(within(root, "authentication-methods")[0], surroundings, this.tested);
         this.services = new Services(within(root, "services")[0], surroundings);
         this.rules = new Rules(space);

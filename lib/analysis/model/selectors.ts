@@ -1,5 +1,6 @@
 // How tests combine into selectors, and selectors into a first-match list.
 import { Located } from "../../document/tree";
+import { align } from "../logic/align";
 import { FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { FirstMatch } from "../logic/first-match";
 import { remember, signature, within } from "./elements";
@@ -88,28 +89,61 @@ function compileSelector(
 /** Candidates that are tried from the top. The first that matches, or that ends in an error, is the only one used. */
 export class Choice {
     readonly order: FirstMatch;
+    /** The list that `select` uses: this one, or one with the same meaning that is more like the other policy's. */
+    private readonly proof: { order: FirstMatch; indices?: readonly number[] };
 
+    /**
+     * @param role Names the list, so that its counterpart in a second policy can be found.
+     * @param outcome Equal for candidates that lead to the same result.
+     */
     constructor(
         private readonly space: Space,
         readonly items: readonly Located[],
         readonly matches: readonly Match[],
+        role: string,
+        outcome: (item: Located) => string,
     ) {
         const { circuit } = space;
-        this.order = new FirstMatch(
-            circuit,
-            matches.map(({ fits, error }) => circuit.or(fits, error)),
-        );
+        const conditions = matches.map(({ fits, error }) => circuit.or(fits, error));
+        this.order = new FirstMatch(circuit, conditions);
+        const model = remember(space.lists, role, () => conditions);
+        if (model === conditions || items.length === 0) {
+            this.proof = { order: this.order };
+            return;
+        }
+        const numbers = new Map<string, number>();
+        const outcomes: number[] = [];
+        const outcomeAt = (index: number): number =>
+            (outcomes[index] ??= remember(
+                numbers,
+                `${matches[index].error} ${outcome(items[index])}`,
+                () => numbers.size,
+            ));
+        const aligned = align(circuit, space.aside, conditions, model, (a, b) => outcomeAt(a) === outcomeAt(b));
+        this.proof = {
+            order: new FirstMatch(
+                circuit,
+                aligned.map(({ condition }) => condition),
+            ),
+            indices: aligned.map(({ index }) => index),
+        };
     }
 
-    static of(items: readonly Located[], state: State, surroundings: Surroundings): Choice {
-        const matches = items.map((item) => compileMatch(within(item, "selector"), state, surroundings));
-        return new Choice(surroundings.space, items, matches);
+    /** For connection rules and authentication blocks, which hold their own outcome. */
+    static of(items: readonly Located[], state: State, surroundings: Surroundings, role: string): Choice {
+        const outcome = ({ element }: Located): string => signature(element, ["name", "selector"]);
+        return new Choice(surroundings.space, items, matchesOf(items, state, surroundings), role, outcome);
     }
 
     select(valueAt: (index: number) => Lit, otherwise: Lit): Lit {
-        return this.order.select(
-            (index) => this.space.circuit.and(not(this.matches[index].error), valueAt(index)),
-            otherwise,
-        );
+        const { order, indices } = this.proof;
+        return order.select((at) => {
+            const index = indices?.[at] ?? at;
+            return this.space.circuit.and(not(this.matches[index].error), valueAt(index));
+        }, otherwise);
     }
+}
+
+export function matchesOf(items: readonly Located[], state: State, surroundings: Surroundings): Match[] {
+    return items.map((item) => compileMatch(within(item, "selector"), state, surroundings));
 }

@@ -2,7 +2,7 @@
 import { isPending, Located } from "../../document/tree";
 import { Lit } from "../logic/circuit";
 import { identity, remember, signature, within } from "./elements";
-import { Choice } from "./selectors";
+import { Choice, matchesOf } from "./selectors";
 import { extensionsOf } from "./space";
 import { State } from "./state";
 import { Surroundings } from "./tests";
@@ -52,20 +52,33 @@ export class Services {
     }
 
     groupsIn(state: State): Groups {
-        return remember(this.byState, this.keyOf(state), () => {
-            const main = Choice.of(this.groups, state, this.surroundings);
-            const position = (index: number): number => this.ruleOf(this.groups[index])!.position;
-            const order = [...this.groups.keys()]
-                .filter((index) => this.ruleOf(this.groups[index]) !== this.fallback)
-                .sort((a, b) => position(a) - position(b));
-            const same = order.length === this.groups.length && order.every((index, at) => index === at);
-            const reordered = <Item>(items: readonly Item[]): Item[] => order.map((index) => items[index]);
-            return {
-                main,
-                rival: same
-                    ? main
-                    : new Choice(this.surroundings.space, reordered(main.items), reordered(main.matches)),
+        const key = this.keyOf(state);
+        return remember(this.byState, key, () => {
+            const { groups, surroundings } = this;
+            const matches = matchesOf(groups, state, surroundings);
+            const outcome = (group: Located): string => {
+                const rule = this.ruleOf(group);
+                return extensionsOf(group).length > 0
+                    ? signature(group.element)
+                    : rule
+                      ? signature(rule.element, ["group"])
+                      : "";
             };
+            const inOrder = (order: readonly number[]): Choice =>
+                new Choice(
+                    surroundings.space,
+                    order.map((index) => groups[index]),
+                    order.map((index) => matches[index]),
+                    `groups ${key}`,
+                    outcome,
+                );
+            const position = (index: number): number => this.ruleOf(groups[index])!.position;
+            const byRules = [...groups.keys()]
+                .filter((index) => this.ruleOf(groups[index]) !== this.fallback)
+                .sort((a, b) => position(a) - position(b));
+            const same = byRules.length === groups.length && byRules.every((index, at) => index === at);
+            const main = inOrder([...groups.keys()]);
+            return { main, rival: same ? main : inOrder(byRules) };
         });
     }
 

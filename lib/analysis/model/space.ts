@@ -28,6 +28,8 @@ export class Space {
     readonly aside = new Solver(this.circuit);
     readonly inputs = new Inputs(this.circuit);
     readonly doubts = new Map<Variable, Doubt>();
+    /** The conditions of the first policy's lists, by role. */
+    readonly lists = new Map<string, readonly Lit[]>();
     private readonly doubtByKey = new Map<string, Lit>();
     private readonly labels = new Map<string, string>();
 

@@ -4,6 +4,7 @@ import { Located } from "../../document/tree";
 import { DEFAULT_METHODS } from "../model/authentication";
 import { allows, listed, visible, within } from "../model/elements";
 import { Model } from "../model/model";
+import { extensionsOf } from "../model/space";
 import { whoWords } from "../wording";
 import { Markup, markup } from "./html";
 import { methodWords } from "./matrix";
@@ -48,6 +49,7 @@ function boxOf(block: Located): Box {
         methods && `Must pass: ${methods}`,
         ...within(block, "mapper").map((mapper) => `Mapper: ${visible(mapper.element, "command")}`),
         ...within(block, "set-user").map((account) => `Runs as: ${visible(account.element, "name")}`),
+        ...extensionsOf(block).map((extension) => `Unknown effect: ${extension.name}`),
         element.attributes["set-group"] === undefined ? "" : `Joins group: ${visible(element, "set-group")}`,
     ];
     const [title, ...more] = wrap(`${block.position}. ${name}`);

@@ -1,12 +1,13 @@
 // Who gets which service, from where and by which methods: one row for each way to a service rule.
-import { attribute, Element, Located } from "../../document/tree";
+import { formatPlace } from "../../document/finding";
+import { attribute, Element, Located, pathOf } from "../../document/tree";
 import { METHOD_ELEMENTS } from "../../schema/elements";
 import { constant, Lit, not, TRUE } from "../logic/circuit";
 import { OverBudget } from "../logic/variable";
 import { DEFAULT_METHODS, Level, methodOf } from "../model/authentication";
 import { applicationKey, isForced } from "../model/commands";
 import { ServiceKind } from "../model/decision";
-import { allows, cite, listed, remember, visible, within } from "../model/elements";
+import { allows, listed, remember, visible, within } from "../model/elements";
 import { Model } from "../model/model";
 import { sftpElements } from "../model/rule";
 import { START } from "../model/state";
@@ -94,7 +95,11 @@ export function matrix(model: Model): Markup {
     const rows = rowsOf(model).map((row) => {
         const heading = [markup`<b>${row.name}</b>`, row.who];
         const source = small(
-            row.rule ? cite(row.rule) : model.services.section ? "no rule applies" : "built-in services",
+            row.rule
+                ? formatPlace(row.rule.element.place) || pathOf(row.rule)
+                : model.services.section
+                  ? "no rule applies"
+                  : "built-in services",
         );
         const services = remember(cells, row.rule, () => COLUMNS.map(([kind]) => serviceCell(model, row.rule, kind)));
         try {
@@ -235,7 +240,7 @@ function detailsOf(rule: Located, kind: ServiceKind): string[] {
                 const ends = within(at).map(
                     ({ element }) => `${element.name === "src" ? "from " : ""}${endpointWords(element)}`,
                 );
-                return `${attribute(at.element, "action") === "deny" ? "not " : ""}${ends.join(", ") || "others"}`;
+                return `${attribute(at.element, "action") === "deny" ? "not " : ""}${ends.join(", ") || "any other"}`;
             };
             return elements.some((at) => within(at).length > 0) ? elements.map(words) : [];
         }

@@ -1,7 +1,7 @@
 import { Command } from "commander";
 import type * as analysis from "../../analysis/diff";
-import { diff } from "../../constructs/questions";
-import { LoadOptions, loadPolicy, POLICY_HELP, withLoadOptions } from "../load";
+import { LoadOptions, POLICY_HELP, withLoadOptions } from "../load";
+import { loadAnalysable } from "../load-analysable";
 import { EXIT, printJson, printMessage, printResult } from "../outcome";
 
 export function diffCommand(): Command {
@@ -11,8 +11,10 @@ export function diffCommand(): Command {
         .argument("<new>", "the policy that replaces it")
         .option("--json", "print { gained, lost, changed }")
         .action(async (oldPath: string, newPath: string, options: LoadOptions & { readonly json?: boolean }) => {
-            const result = await diff(await loadPolicy(oldPath, options), await loadPolicy(newPath, options));
-            const lines = (module.require("../../analysis/diff") as typeof analysis).summarizeDiff(result);
+            const [old, next] = [await loadAnalysable(oldPath, options), await loadAnalysable(newPath, options)];
+            const { diff, summarizeDiff } = module.require("../../analysis/diff") as typeof analysis;
+            const result = diff(old.document, next.document);
+            const lines = summarizeDiff(result);
             if (options.json) {
                 printJson(result);
             } else if (lines.length > 0) {

@@ -1,9 +1,9 @@
 import { Command, InvalidArgumentError, Option } from "commander";
 import type * as analysis from "../../analysis/explain";
 import { Login, LoginCertificate, METHODS, QuestionError } from "../../analysis/login";
-import { explain } from "../../constructs/questions";
 import { attributeSpec } from "../../schema/elements";
-import { LoadOptions, loadPolicy, POLICY_HELP, withLoadOptions } from "../load";
+import { LoadOptions, POLICY_HELP, withLoadOptions } from "../load";
+import { loadAnalysable } from "../load-analysable";
 import { EXIT, printJson, printMessage, printResult, Unanswerable } from "../outcome";
 
 type Entry = readonly [key: string, value: string | undefined];
@@ -108,15 +108,18 @@ export function explainCommand(): Command {
         .option("--json", "print { verdict, trace, assumptions }")
         .action(async (path: string, options: ExplainOptions) => {
             const login = loginOf(options);
-            const explanation = await explain(await loadPolicy(path, options), login).catch((error: unknown) => {
+            const { document } = await loadAnalysable(path, options);
+            const { explain, formatExplanation } = module.require("../../analysis/explain") as typeof analysis;
+            let explanation: analysis.Explanation;
+            try {
+                explanation = explain(document, login);
+            } catch (error) {
                 throw error instanceof QuestionError ? new Unanswerable(error.message) : error;
-            });
+            }
             if (options.json) {
                 printJson(explanation);
             } else {
-                printResult(
-                    (module.require("../../analysis/explain") as typeof analysis).formatExplanation(explanation),
-                );
+                printResult(formatExplanation(explanation));
             }
             if (login.methods === undefined && explanation.verdict === "deny") {
                 printMessage("No --method was given, so this is the answer for a user with no credential.");

@@ -1,8 +1,8 @@
 import { Command, Option } from "commander";
 import type * as analysis from "../../analysis/lint";
 import type * as sarif from "../../analysis/sarif";
-import { analysable } from "../../constructs/questions";
-import { LoadOptions, loadPolicy, POLICY_HELP, withLoadOptions } from "../load";
+import { LoadOptions, POLICY_HELP, withLoadOptions } from "../load";
+import { loadAnalysable } from "../load-analysable";
 import { EXIT, findingsOf, printFindings, printJson } from "../outcome";
 
 interface LintOptions extends LoadOptions {
@@ -32,6 +32,6 @@ export function lintCommand(): Command {
 }
 
 async function review(path: string, options: LoadOptions): Promise<analysis.Review> {
-    const { document, findings } = await analysable(await loadPolicy(path, options));
+    const { document, findings } = await loadAnalysable(path, options);
     return (module.require("../../analysis/lint") as typeof analysis).review(document, findings);
 }
