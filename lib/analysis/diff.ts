@@ -10,8 +10,11 @@ import { describeLogin } from "./situation";
 
 /** What changes between two policies. With no entries at all, it is proved that they have the same effect. */
 export interface PolicyDiff {
+    /** What the new policy grants and the old one did not. */
     readonly gained: readonly AccessChange[];
+    /** What the old policy granted and the new one does not. */
     readonly lost: readonly AccessChange[];
+    /** The settings that differ and are not access. */
     readonly changed: readonly SettingChange[];
     /** Present only when something could be neither shown nor ruled out. */
     readonly undecided?: readonly UndecidedChange[];

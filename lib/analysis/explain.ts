@@ -12,6 +12,7 @@ import { formatTrace, Reduce, Tracer, TraceStep } from "./trace";
 
 /** What the server does with one login, and why. */
 export interface Explanation {
+    /** `unknown` when it turns on something that was not given, or that no source answers. */
     readonly verdict: "allow" | "deny" | "unknown";
     /** Each rule tried, in order. */
     readonly trace: readonly TraceStep[];

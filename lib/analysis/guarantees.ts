@@ -18,7 +18,9 @@ import { describeLogin } from "./situation";
 
 /** Whether a `never` or an `always` is true of a policy. */
 export interface GuaranteeResult {
+    /** The name that the guarantee was given. */
     readonly name: string;
+    /** Which of the two promises it makes. */
     readonly kind: "never" | "always";
     /** `holds` means proved for every login. `pending` waits for a value that is not known in this preview. */
     readonly status: "holds" | "broken" | "unproved" | "pending";
@@ -30,8 +32,9 @@ export interface GuaranteeResult {
     readonly witness?: Witness;
 }
 
-/** A finding about a broken guarantee carries the login that breaks it. */
+/** A finding that may come with a login, as one about a broken guarantee does. */
 export interface WitnessedFinding extends Finding {
+    /** A login that shows the problem. */
     readonly witness?: Witness;
 }
 

@@ -95,9 +95,13 @@ export interface Login extends LoginAccount {
 
 /** A login that shows a result: `explain` replays it. A value that would give away a secret is `[secret]`. */
 export interface Witness extends Login {
+    /** The names of the user's groups. */
     readonly groups: readonly string[];
+    /** Whether the user is root or an administrator. */
     readonly privileged: boolean;
+    /** The methods that the user can pass. */
     readonly methods: readonly LoginMethod[];
+    /** What the login asks for. */
     readonly request: string;
 }
 

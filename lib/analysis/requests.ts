@@ -28,8 +28,11 @@ export function isHostName(text: string): boolean {
     return /^[\w.\xa1-\u{10ffff}-]+$/u.test(text) && !/^[\d.-]+$/.test(text);
 }
 
-/** @throws QuestionError */
-function parse(request: string, shownAs: string): Request {
+/**
+ * Takes a request apart, without judging its host and port.
+ * @throws QuestionError
+ */
+export function splitRequest(request: string, shownAs = JSON.stringify(request)): Request {
     const [, kind, detail] = /^([^:]*)(?::([^]*))?$/.exec(request)!;
     if (!(detail === undefined ? [...PLAIN, ...WITH_DETAIL] : WITH_DETAIL).includes(kind) || detail === "") {
         throw new QuestionError(`${shownAs} is not a request. Write ${FORMS}.`);
@@ -47,7 +50,7 @@ function parse(request: string, shownAs: string): Request {
 /** @throws QuestionError */
 export function parseRequest(text: string): Request {
     const shownAs = JSON.stringify(text);
-    const request = parse(text, shownAs);
+    const request = splitRequest(text, shownAs);
     const { kind, host, port } = request;
     if (WITH_DETAIL.includes(kind) && host === undefined && request.text === undefined) {
         throw new QuestionError(`${shownAs} is a whole kind of request. Ask about one: ${FORMS}.`);
@@ -76,7 +79,7 @@ export interface RequestSet {
  */
 export function compileRequestSet(space: Space, written: string, secret: boolean): RequestSet {
     const shownAs = secret ? "A request" : JSON.stringify(written);
-    const { kind, text, host, port } = parse(written, shownAs);
+    const { kind, text, host, port } = splitRequest(written, shownAs);
     if (text !== undefined) {
         const variable = kind === "command" ? commandLine(space) : subsystemName(space);
         return { kind, where: space.inputs.fits(variable, literalPattern(text), secret), notes: [] };

@@ -1,5 +1,6 @@
 // Looks for a login that makes a claim true, and checks it the way `explain` would replay it.
-import { Witness } from "./login";
+import { checkLogin } from "./check-login";
+import { QuestionError, Witness } from "./login";
 import { Assignment } from "./logic/candidate";
 import { FALSE, Lit, not } from "./logic/circuit";
 import { Variable } from "./logic/variable";
@@ -7,7 +8,7 @@ import { RequestKind } from "./model/decision";
 import { ENDS_OF } from "./model/model";
 import { Space } from "./model/space";
 import { endpoint } from "./model/tunnels";
-import { situationOf, witnessOf } from "./situation";
+import { kindOf, situationOf, witnessOf } from "./situation";
 
 export interface Question {
     readonly kind: RequestKind;
@@ -78,7 +79,7 @@ function replay(
     const unsettled =
         "serverPort" in login || "serverAddress" in login ? [...circuit.variablesOf(given)].filter(isPending) : [];
     const counter = aside.example(given, not(main(rest)));
-    if (!counter && unsettled.length === 0 && aside.possible(given)) {
+    if (!counter && unsettled.length === 0 && aside.possible(given) && isWellPut(login)) {
         return { example: { assignment, witness: shown, sure: true, causes: [], waits: false }, lesson: FALSE };
     }
     const causes = [...space.causes(rest), ...unsettled.map((variable) => doubts.get(variable)!.text)];
@@ -96,6 +97,19 @@ function replay(
         example: { assignment, witness: shown, sure: false, causes: causes.length > 0 ? causes : [unbuilt], waits },
         lesson,
     };
+}
+
+function isWellPut(login: Witness): boolean {
+    try {
+        checkLogin(login);
+        kindOf(login);
+        return true;
+    } catch (error) {
+        if (error instanceof QuestionError) {
+            return false;
+        }
+        throw error;
+    }
 }
 
 /** A host whose name does not matter reads better as an address. */

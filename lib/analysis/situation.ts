@@ -14,7 +14,7 @@ import { subsystemName } from "./model/rule";
 import { Space } from "./model/space";
 import { clientAddress, userName } from "./model/tests";
 import { endpoint, EndpointName } from "./model/tunnels";
-import { parseRequest } from "./requests";
+import { parseRequest, splitRequest } from "./requests";
 
 interface End {
     name?: string;
@@ -34,7 +34,7 @@ export function kindOf({ request = "login", peer }: Pick<Login, "request" | "pee
 /** Fills in what a login means by leaving a field out. Call it once the conditions have been built. */
 export function situationOf(space: Space, login: Login): Situation {
     const { groups = [], methods = [], dns = {} } = login;
-    const request = parseRequest(login.request ?? "login");
+    const request = splitRequest(login.request ?? "login");
     const end = (host?: string, port?: number): End => {
         const number = host === undefined ? undefined : addressNumber(host);
         const entries = Object.entries(dns);

@@ -15,13 +15,17 @@ import { Test } from "./model/tests";
 
 /** One thing that the server tried or concluded. */
 export interface TraceStep {
+    /** The stage of the server's decision. */
     readonly stage: "connection" | "authentication" | "services";
     /** `match`, `no-match` and `error` are about selectors; `unknown` turns on something that is not known. */
     readonly result: "match" | "no-match" | "error" | "allow" | "deny" | "unknown" | "note";
+    /** What happened, and why. */
     readonly message: string;
     /** The rule or element, if the step is about one. */
     readonly path?: string;
+    /** The program or XML file that has the rule. */
     readonly file?: string;
+    /** Its line in that file. */
     readonly line?: number;
     /** The component that brought the rule in. */
     readonly component?: string;

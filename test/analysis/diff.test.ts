@@ -152,6 +152,12 @@ describe("diff", () => {
             },
             ["? [first-group]"],
         ],
+        [
+            "a pending setting",
+            { params: "<hostkey><private>k</private></hostkey>" },
+            { params: "<hostkey><private>PENDING</private></hostkey>" },
+            ["? not known yet"],
+        ],
         ["a pending name", {}, { auth: deny('user name="PENDING"') + KEYS }, ["? not known yet"]],
     ];
     different.forEach(([name, old, next, expected]) =>

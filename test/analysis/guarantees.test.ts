@@ -3,6 +3,7 @@ import { guaranteeFindings } from "../../lib/analysis/guarantees";
 import {
     assertStatus,
     CA,
+    check,
     deny,
     group,
     KEYS,
@@ -151,6 +152,13 @@ describe("guarantees", () => {
         );
         const { witness } = assertStatus(document, { requests: ["local:vault.example.org:22"] }, "broken");
         assert.deepEqual(Object.keys(witness!.dns!), ["vault.example.org"]);
+    });
+
+    it("does not take a name pattern that fits only addresses for one that fits nothing", () => {
+        for (const dst of ['fqdn="10.0.0.1"', 'fqdn="::1"', 'fqdn-regexp="[0-9]+"']) {
+            const document = rule(`<tunnel-local><dst ${dst}/></tunnel-local>`);
+            assert.notEqual(check(document, { requests: ["local"] }).status, "holds", dst);
+        }
     });
 
     it("ties a certificate to its account", () => {

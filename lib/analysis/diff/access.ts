@@ -19,19 +19,23 @@ import { Blame, Pair, referenceTo, RuleReference } from "./blame";
 export interface AccessChange {
     /** The selectors of the rules responsible. It says `all` only if the new policy treats every such login so. */
     readonly who: string;
+    /** The login, or the service that they gain or lose. */
     readonly what: string;
     /** The whole entry in words. */
     readonly message: string;
     /** One such login. */
     readonly witness: Witness;
-    /** The rules that decide the witness. */
+    /** The rule that decides the witness in the old policy. */
     readonly oldRule: RuleReference;
+    /** The rule that decides it in the new policy. */
     readonly newRule: RuleReference;
 }
 
 /** A difference that could be neither shown nor ruled out. */
 export interface UndecidedChange {
+    /** What is open, and why. */
     readonly message: string;
+    /** A login for which it is open, if one was found. */
     readonly witness?: Witness;
 }
 

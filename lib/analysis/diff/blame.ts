@@ -8,8 +8,11 @@ import { shortList, testWords, whoWords } from "../wording";
 
 /** A rule of one of the two policies. */
 export interface RuleReference {
+    /** Where it is in the policy. It is only the section's name when no rule applies. */
     readonly path: string;
+    /** The program or XML file that has it. */
     readonly file?: string;
+    /** Its line in that file. */
     readonly line?: number;
 }
 

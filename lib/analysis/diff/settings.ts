@@ -13,14 +13,19 @@ import { Blame, Pair, referenceTo, RuleReference } from "./blame";
 
 /** A setting that is not access, such as ciphers, and that differs. */
 export interface SettingChange {
+    /** What changes, such as `ciphers`. */
     readonly setting: string;
     /** The logins that it applies to. Absent for a setting of the whole server. */
     readonly who?: string;
+    /** Its old value, in words. */
     readonly old: string;
+    /** Its new value, in words. */
     readonly new: string;
     /** The whole entry in words. */
     readonly message: string;
+    /** The rule that gave the old value. */
     readonly oldRule?: RuleReference;
+    /** The rule that gives the new value. */
     readonly newRule?: RuleReference;
 }
 
@@ -140,31 +145,48 @@ function serverSettings({ root, params, authentication }: Model): Map<string, El
     return settings.set("login-grace-time", only(section, "login-grace-time"));
 }
 
-function change(setting: string, values: Pair<readonly Element[]>, who?: string): SettingChange {
+interface Found {
+    readonly changed: SettingChange[];
+    readonly undecided: UndecidedChange[];
+}
+
+function waits({ pending, children }: Element): boolean {
+    return pending !== undefined || children.some(waits);
+}
+
+function record(found: Found, setting: string, values: Pair<readonly Element[]>, who?: string, legs?: Pair<Leg>): void {
     const words = (element: Element): string =>
         /^(cipher|mac|kex|hostkey-algorithm)$/.test(element.name) && attribute(element, "allow-missing") === "no"
             ? visible(element, "name")
             : settingWords(element);
     const [old, next] = values.map((value) => value.map(words).join(", ") || "the default");
-    const how = old === next ? `a secret or long value in ${next} differs` : `${old} → ${next}`;
-    return {
+    const subject = who === undefined ? setting : `${setting} for ${who}`;
+    if (values.flat().some(waits)) {
+        found.undecided.push({ message: `May change ${subject}, where a value is not known yet: ${old} → ${next}.` });
+        return;
+    }
+    found.changed.push({
         setting,
         ...(who !== undefined && { who }),
         old,
         new: next,
-        message: `Changes ${setting}${who ? ` for ${who}` : ""}: ${how}.`,
-    };
+        message: `Changes ${subject}: ${old === next ? `a secret or long value in ${next} differs` : `${old} → ${next}`}.`,
+        ...(legs && { oldRule: referenceTo(legs[0]), newRule: referenceTo(legs[1]) }),
+    });
 }
 
 export function settingsDiff(models: Pair<Model>, blame: Blame, undecided: UndecidedChange[]): SettingChange[] {
     const [old, next] = models.map(serverSettings);
-    const changes = [...new Set([...old.keys(), ...next.keys()])].flatMap((name) => {
+    const found: Found = { changed: [], undecided };
+    for (const name of new Set([...old.keys(), ...next.keys()])) {
         const values = [old.get(name) ?? [], next.get(name) ?? []] as const;
-        return keyOf(values[0]) === keyOf(values[1]) ? [] : [change(name, values)];
-    });
+        if (keyOf(values[0]) !== keyOf(values[1])) {
+            record(found, name, values);
+        }
+    }
     for (const setting of ruleSettings(models)) {
         try {
-            compareSetting(models, blame, setting, changes);
+            compareSetting(models, blame, setting, found);
         } catch (error) {
             if (!(error instanceof OverBudget)) {
                 throw error;
@@ -172,16 +194,11 @@ export function settingsDiff(models: Pair<Model>, blame: Blame, undecided: Undec
             undecided.push({ message: `Could not list every change of ${setting.name}: ${error.message}.` });
         }
     }
-    return changes;
+    return found.changed;
 }
 
 /** Each distinct value stands as a free yes or no: the two results can differ only where the values do. */
-function compareSetting(
-    models: Pair<Model>,
-    blame: Blame,
-    { name, stage, read }: Setting,
-    changes: SettingChange[],
-): void {
+function compareSetting(models: Pair<Model>, blame: Blame, { name, stage, read }: Setting, result: Found): void {
     const { circuit, solver } = models[0].space;
     const markers = new Map<string, Lit>();
     const marked = new Map<Located | undefined, Lit>();
@@ -213,11 +230,7 @@ function compareSetting(
         const values = [before, after].map((leg) => (leg.stage === stage ? read(leg.at) : undefined));
         if (values[0] && values[1] && keyOf(values[0]) !== keyOf(values[1])) {
             const { region, who } = blame.assign([before, after], counts);
-            changes.push({
-                ...change(name, [values[0], values[1]], who(...applies, ...admitted, not(region))),
-                oldRule: referenceTo(before),
-                newRule: referenceTo(after),
-            });
+            record(result, name, [values[0], values[1]], who(...applies, ...admitted, not(region)), [before, after]);
             goals.push(not(region));
         } else {
             // An extension or a pending value let the solver through where the rules agree.

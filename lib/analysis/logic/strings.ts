@@ -2,10 +2,10 @@ import { findWord } from "./automata";
 import { fold, Pattern, regexpPattern } from "./pattern";
 import { Domain } from "./variable";
 
-/** Which strings can occur at all. A host name has one character at least that no address has. */
+/** Which strings can occur at all. A host's name may be its address, since a server may compare that as text. */
 const KINDS = {
     name: regexpPattern("[^\\0-\\x1f\\x7f-\\x9f]+", false),
-    host: regexpPattern("[\\w.\\x2d]*[A-Za-z_\\xa1-\\u{10ffff}][\\w.\\x2d\\xa1-\\u{10ffff}]*", false),
+    host: regexpPattern("[\\w.:\\x2d\\xa1-\\u{10ffff}]+", false),
     line: regexpPattern("[^]+", false),
     text: regexpPattern("[^]*", false),
 };

@@ -50,14 +50,14 @@ h2 + p { break-after: avoid; }
 small { display: block; font-size: 12px; color: #56606d; }
 table { border-collapse: collapse; width: 100%; table-layout: fixed; }
 th { text-align: left; font-size: 12px; background: #eef1f5; }
-th, td { padding: 6px 8px; border-bottom: 1px solid #d5dae1; vertical-align: top; overflow-wrap: anywhere; }
+th, td { box-sizing: border-box; padding: 6px 8px; border-bottom: 1px solid #d5dae1; vertical-align: top; overflow-wrap: anywhere; }
 td > div + div { margin-top: 3px; }
 tr, svg, li { break-inside: avoid; }
-.matrix th:nth-child(1) { width: 18%; }
-.matrix th:nth-child(2) { width: 12%; }
+.matrix th:nth-child(1) { width: 19%; }
+.matrix th:nth-child(2) { width: 11%; }
 .matrix th:nth-child(3) { width: 15%; }
-.matrix th:nth-child(4), .matrix th:nth-child(7), .matrix th:nth-child(8) { width: 6.6%; }
-.matrix th:nth-child(9) { width: 10%; }
+.matrix th:nth-child(4), .matrix th:nth-child(7), .matrix th:nth-child(8) { width: 6.5%; }
+.matrix th:nth-child(9) { width: 11%; }
 .results th:first-child { width: 90px; }
 .results th:nth-child(2) { width: 24%; }
 .badge { display: inline-block; padding: 0 6px; border-radius: 4px; border: 1px solid; font-size: 12px; font-weight: 600; white-space: nowrap; }
