@@ -81,7 +81,14 @@ export class Stack {
 
     /** `stack init` writes its settings beside Pulumi.yaml, so it runs on a copy of that file. */
     private async initialize(): Promise<void> {
-        const name = /^name:.*$/m.exec(fs.readFileSync(path.join(this.project, "Pulumi.yaml"), "utf8"));
+        const settings = fs.readFileSync(path.join(this.project, "Pulumi.yaml"), "utf8");
+        if (/^\s+typescript: false$/m.test(settings)) {
+            // The language host that set-up builds is too old to get this option from the engine.
+            const preload = path.join(this.folder, "no-typescript.js");
+            fs.writeFileSync(preload, "delete process.env.PULUMI_NODEJS_TYPESCRIPT;\n");
+            this.env.NODE_OPTIONS = `${this.env.NODE_OPTIONS ?? ""} --require ${JSON.stringify(preload)}`;
+        }
+        const name = /^name:.*$/m.exec(settings);
         const scratch = path.join(this.folder, "init");
         fs.mkdirSync(scratch);
         fs.writeFileSync(path.join(scratch, "Pulumi.yaml"), `${name?.[0]}\nruntime: nodejs\n`);

@@ -1,4 +1,4 @@
-// Loading Pulumi takes over half a second, which a module that only builds a policy should not pay.
+// Loading Pulumi and the analysis takes time, which a module that only builds a policy should not pay.
 import type { ServerConfig as Resource } from "./server-config";
 
 /** A policy on one or more hosts. `pulumi up` deploys it, and a host on which that fails goes back to its last file. */

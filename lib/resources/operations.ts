@@ -8,7 +8,7 @@ import { endpointOf, Plan, State } from "./plan";
 import type * as preview from "./preview";
 import { planAsFound, refresh } from "./refresh";
 import { Session } from "./session";
-import { decodePlan, decodeState, encodePlan, encodeState, StoredPlan, StoredState } from "./state";
+import { decodePlan, decodeState, encodePlan, encodeState, packState, StoredPlan, StoredState } from "./state";
 import { FOUND_NOTE } from "./texts";
 
 /** What the engine sends. */
@@ -103,7 +103,7 @@ export class ServerConfigProvider implements dynamic.ResourceProvider {
             return encodeState(state);
         }
         // With these fields, the engine records what was done before it fails the update.
-        const properties = { ...encodeState(state), __provider: inputs.__provider };
+        const properties = { ...packState(encodeState(state)), __provider: inputs.__provider };
         throw Object.assign(new Error(failures[0]), { id, properties, reasons: [failures.join("\n")] });
     }
 }

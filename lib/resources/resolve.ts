@@ -1,5 +1,5 @@
 // Waits for one input at a time, so that an unknown or a secret value affects only itself.
-import { Output } from "@pulumi/pulumi";
+import { Output } from "@pulumi/pulumi/output";
 
 export interface Resolved {
     readonly value: unknown;

@@ -1,5 +1,11 @@
 import { randomUUID } from "node:crypto";
-import * as pulumi from "@pulumi/pulumi";
+// The SDK's index would add over half a second and 60 MB to every run. The engine's own host has these loaded already.
+import { RunError } from "@pulumi/pulumi/errors";
+import * as log from "@pulumi/pulumi/log";
+import { getProject, getStack } from "@pulumi/pulumi/metadata";
+import { all, Output, output, secret, unsecret } from "@pulumi/pulumi/output";
+import { CustomResource, CustomResourceOptions, Resource } from "@pulumi/pulumi/resource";
+import { isDryRun } from "@pulumi/pulumi/runtime/settings";
 import type { HostStatus, ServerConfigArgs } from "./args";
 import { Contents } from "./contents";
 import type { Inputs } from "./operations";
@@ -22,7 +28,7 @@ const PROVIDER = `module.exports = require("module").createRequire(process.cwd()
 
 const PLAN_KEYS = ["format", "stack", "rollout", "shared", "policy", "order", "hosts", "credentials", "policySecrets"];
 const INPUT_KEYS = [...PLAN_KEYS, "resolved", "run"];
-const OUTPUT_KEYS = ["leaving", "seen", "found", "secretStatus"];
+const OUTPUT_KEYS = ["leaving", "seen", "found", "secretStatus", "packed"];
 
 const MESSAGES_SHOWN = 200;
 
@@ -36,19 +42,19 @@ const MESSAGES_SHOWN = 200;
  *     hosts: { web1: { host: "web1.example.com", user: "deploy", privateKey, hostKey, sudo: true } },
  * });
  */
-export class ServerConfig extends pulumi.CustomResource {
+export class ServerConfig extends CustomResource {
     /** The file's text, by host. It is a secret when a policy holds one. */
-    readonly xml: pulumi.Output<Record<string, string>>;
+    readonly xml: Output<Record<string, string>>;
 
     /** What each host holds. It is a secret when a policy holds one, since a digest lets a guess be tested. */
-    readonly status: pulumi.Output<Record<string, HostStatus>>;
+    readonly status: Output<Record<string, HostStatus>>;
 
-    constructor(name: string, args: ServerConfigArgs, opts: pulumi.CustomResourceOptions = {}) {
+    constructor(name: string, args: ServerConfigArgs, opts: CustomResourceOptions = {}) {
         const inputs = inputsOf(name, args, opts);
         const passed = inputs.catch((): Record<string, unknown> => ({}));
         const props = {
             __provider: PROVIDER,
-            ...Object.fromEntries(INPUT_KEYS.map((key) => [key, passed.then((all) => all[key])])),
+            ...Object.fromEntries(INPUT_KEYS.map((key) => [key, passed.then((values) => values[key])])),
             ...Object.fromEntries(OUTPUT_KEYS.map((key) => [key, undefined])),
         };
         const asked = opts.additionalSecretOutputs ?? [];
@@ -56,13 +62,13 @@ export class ServerConfig extends pulumi.CustomResource {
             ...opts,
             additionalSecretOutputs: [...SECRET_KEYS, ...asked],
             // Errors stop the registration from here: the SDK would reword those that it met in a property.
-            dependsOn: inputs.then(() => opts.dependsOn ?? []) as Promise<pulumi.Resource[]>,
+            dependsOn: inputs.then(() => opts.dependsOn ?? []) as Promise<Resource[]>,
         });
 
         // These two are worked out here, so that the state need not hold a text for each host.
-        const raw = this as unknown as Record<string, pulumi.Output<unknown>>;
+        const raw = this as unknown as Record<string, Output<unknown>>;
         const fields = Object.fromEntries([...PLAN_KEYS, ...OUTPUT_KEYS].map((key) => [key, raw[key]]));
-        const stored = pulumi.unsecret(pulumi.all(fields)) as unknown as pulumi.Output<StoredState>;
+        const stored = unsecret(all(fields)) as unknown as Output<StoredState>;
         this.xml = stored.apply((state) => xmlOf(state, asked.includes("xml")));
         this.status = stored.apply((state) => statusOf(state, asked.includes("status")));
     }
@@ -71,7 +77,7 @@ export class ServerConfig extends pulumi.CustomResource {
 async function inputsOf(
     name: string,
     args: ServerConfigArgs,
-    opts: pulumi.CustomResourceOptions,
+    opts: CustomResourceOptions,
 ): Promise<Record<string, unknown>> {
     const { plan, hostsUnknown, messages, outputs } = await prepare(args);
     const errors = [...messages.error];
@@ -82,38 +88,38 @@ async function inputsOf(
         [`ServerConfig "${name}" has ${count(lines.length, noun)}:`, ...firstLines(lines, MESSAGES_SHOWN)].join("\n  ");
     // Not logged against the resource: that would wait until it has been deployed.
     if (messages.info.length > 0) {
-        await pulumi.log.info(list(messages.info, "note"));
+        await log.info(list(messages.info, "note"));
     }
     if (messages.warning.length > 0) {
-        await pulumi.log.warn(list(messages.warning, "warning"));
+        await log.warn(list(messages.warning, "warning"));
     }
     if (!plan || errors.length > 0) {
         // The SDK prints the stack of an error that comes after the program's last line.
         const message = list(errors, "error");
-        throw Object.assign(new pulumi.RunError(message), { stack: message });
+        throw Object.assign(new RunError(message), { stack: message });
     }
-    const stored = encodePlan({ ...plan, project: pulumi.getProject(), stack: pulumi.getStack() });
-    const resolved = pulumi.unsecret(pulumi.all([...outputs]).apply(() => true));
+    const stored = encodePlan({ ...plan, project: getProject(), stack: getStack() });
+    const resolved = unsecret(all([...outputs]).apply(() => true));
     const inputs: Partial<Record<keyof Inputs, unknown>> = {
         ...stored,
         ...(hostsUnknown && { hosts: resolved, order: resolved }),
-        credentials: pulumi.secret(stored.credentials),
-        policySecrets: pulumi.secret(stored.policySecrets),
+        credentials: secret(stored.credentials),
+        policySecrets: secret(stored.policySecrets),
         resolved,
-        run: { preview: pulumi.runtime.isDryRun(), name, token: randomUUID() },
+        run: { preview: isDryRun(), name, token: randomUUID() },
     };
     return inputs;
 }
 
-function xmlOf(stored: StoredState, isSecret: boolean): pulumi.Output<Record<string, string>> {
-    const { hosts } = decodePlan(stored);
+function xmlOf(stored: StoredState, isSecret: boolean): Output<Record<string, string>> {
+    const { hosts } = stored.seen ? decodeState(stored) : decodePlan(stored);
     const contents = new Contents();
     const xml = Object.fromEntries(hosts.map((entry) => [entry.name, contents.of(entry).text]));
     const holdsSecret = hosts.some(({ template, hidden }) => template.secrets.length > 0 || hidden.includes("dtdPath"));
-    return isSecret || holdsSecret ? pulumi.secret(xml) : pulumi.output(xml);
+    return isSecret || holdsSecret ? secret(xml) : output(xml);
 }
 
-function statusOf(stored: StoredState, isSecret: boolean): pulumi.Output<Record<string, HostStatus>> {
+function statusOf(stored: StoredState, isSecret: boolean): Output<Record<string, HostStatus>> {
     // Under Pulumi's mocks, the inputs are all that comes back.
     const hosts = stored.seen ? decodeState(stored).hosts : [];
     const status = Object.fromEntries(
@@ -122,5 +128,5 @@ function statusOf(stored: StoredState, isSecret: boolean): pulumi.Output<Record<
             withoutUndefined({ digest, loaded, port: reached?.port, original }),
         ]),
     );
-    return isSecret || hosts.some(hasSecretStatus) ? pulumi.secret(status) : pulumi.output(status);
+    return isSecret || hosts.some(hasSecretStatus) ? secret(status) : output(status);
 }

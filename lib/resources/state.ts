@@ -3,6 +3,7 @@
 // A dynamic provider cannot mark a value as secret, so all that is secret lives under SECRET_KEYS, which always are.
 // The rest is laid out for the engine's diff: a text stays under one key, so that a change to it shows line by line.
 import { isDeepStrictEqual } from "node:util";
+import { brotliCompressSync, brotliDecompressSync, constants } from "node:zlib";
 import type { RolloutOptions } from "../deploy/types";
 import { MASK } from "../document/tree";
 import type { Template } from "../document/write";
@@ -48,6 +49,8 @@ export interface StoredState extends StoredPlan {
     readonly found: readonly string[];
     /** A `SecretTable` of the parts of `seen` that could betray a secret. */
     readonly secretStatus: string;
+    /** Where present, it holds `hosts` and `found`, compressed. */
+    readonly packed?: string;
 }
 
 /** No host can have these names. */
@@ -125,12 +128,16 @@ export function encodePlan(plan: Plan): StoredPlan {
     };
 }
 
-export function decodePlan(stored: StoredPlan, order = stored.order): Plan {
-    if (stored.format !== FORMAT) {
+function checkFormat({ format }: StoredPlan): void {
+    if (format !== FORMAT) {
         throw new Error(
-            `This resource's state has format ${stored.format}, and this release of pulumi-tectia reads format ${FORMAT}. Install the release that last updated the stack, or a later one.`,
+            `This resource's state has format ${format}, and this release of pulumi-tectia reads format ${FORMAT}. Install the release that last updated the stack, or a later one.`,
         );
     }
+}
+
+export function decodePlan(stored: StoredPlan, order = stored.order): Plan {
+    checkFormat(stored);
     const credentials = SecretTable.parse<Shown>(stored.credentials);
     const policySecrets = SecretTable.parse<readonly string[]>(stored.policySecrets);
     const reveal = (key: string, shown: Shown, inherited?: Settings): Settings => ({
@@ -198,9 +205,29 @@ export function encodeState(state: State): StoredState {
     };
 }
 
-export function decodeState(stored: StoredState): State {
-    const leavingKeys = stored.format === FORMAT ? stored.leaving.map((_, index) => leavingKey(index)) : [];
-    const plan = decodePlan(stored, stored.order?.concat(leavingKeys));
+/** The state after a failure travels in a gRPC header, and the engine drops one of over 12 MB. */
+const MOST_UNPACKED = 2_000_000;
+
+/** Makes a large state small. Only texts that differ from host to host make it large, and those are much alike. */
+export function packState(stored: StoredState): StoredState {
+    const bulk = JSON.stringify({ hosts: stored.hosts, found: stored.found });
+    if (bulk.length <= MOST_UNPACKED) {
+        return stored;
+    }
+    const params = { [constants.BROTLI_PARAM_QUALITY]: 5, [constants.BROTLI_PARAM_LGWIN]: 24 };
+    return { ...stored, hosts: {}, found: [], packed: brotliCompressSync(bulk, { params }).toString("base64") };
+}
+
+function unpack(stored: StoredState): StoredState {
+    const bulk = stored.packed && brotliDecompressSync(Buffer.from(stored.packed, "base64")).toString();
+    return bulk ? { ...stored, ...JSON.parse(bulk) } : stored;
+}
+
+export function decodeState(given: StoredState): State {
+    checkFormat(given);
+    const stored = unpack(given);
+    const leavingKeys = stored.leaving.map((_, index) => leavingKey(index));
+    const plan = decodePlan(stored, stored.order.concat(leavingKeys));
     const secretStatus = SecretTable.parse<Seen>(stored.secretStatus);
     const all = plan.hosts.map((entry): Held => {
         const { found, ...shown } = stored.seen[entry.name];

@@ -12,15 +12,16 @@ describe('end to end: a fleet under onDestroy "restore"', () => {
         the.program(
             `const { host, port, user, privateKey, hostKey } = hosts.web1;
             const proxy = { host, port, user, privateKey, hostKey };
+            // A stopped rollout's state travels in a header. With this much text it has to be packed.
+            const padding = ".".repeat(2100000);
             const fleet = {
                 zeta: hosts.web1,
-                omega: { ...hosts.web2, proxy, policy: policyWith({ banner: "its own" }) },
+                omega: { ...hosts.web2, proxy, policy: policyWith({ banner: "its own" + padding }) },
                 gamma: { ...hosts.web3, proxy },
                 beta: { ...hosts.web4, transport: "openssh" },
                 alpha: hosts.web5,
             };
-            // Large, since a stopped rollout's state travels in a header.
-            const policy = policyWith({ banner: "shared ".repeat(15000) });
+            const policy = policyWith({ banner: "shared" });
             const shared = { policy, onDestroy: "restore", rollout: { concurrency: 1 } };
             ${resources}`,
         );

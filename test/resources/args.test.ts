@@ -1,10 +1,11 @@
 import assert from "node:assert/strict";
+import { randomBytes } from "node:crypto";
 import * as pulumi from "@pulumi/pulumi";
 import fc from "fast-check";
 import { AuthBlock, ConnectionRule } from "../../lib";
 import { Held, State } from "../../lib/resources/plan";
 import { prepare } from "../../lib/resources/prepare";
-import { decodeState, encodePlan, encodeState, withoutUndefined } from "../../lib/resources/state";
+import { decodeState, encodePlan, encodeState, packState, withoutUndefined } from "../../lib/resources/state";
 import { policyWith } from "./driver";
 
 const policy = policyWith();
@@ -134,6 +135,18 @@ describe("ServerConfig: state", () => {
     const held = fc
         .tuple(fc.constantFrom("web1", "10", "2", "constructor", "a.b", "policy"), settings, template, seen)
         .map(([name, own, template, seen]): Held => ({ name, ...own, template, seen }));
+
+    it("fits the header that carries a failure, also with a text for each of 1,000 hosts", () => {
+        const common = randomBytes(10_000).toString("hex");
+        const hosts = Array.from({ length: 1000 }, (_, n): Held => {
+            const template = { text: `${n}${common}`, secrets: [] };
+            return { name: `web${n}`, values: {}, hidden: [], template, seen: {} };
+        });
+        const state = { project: "p", stack: "s", rollout: {}, shared: { values: {}, hidden: [] }, hosts, leaving: [] };
+        const packed = packState(encodeState(state));
+        assert.ok(JSON.stringify(packed).length < 1_000_000);
+        assert.deepEqual(decodeState(packed).hosts, hosts);
+    });
 
     it("comes back as it was written", () => {
         const hosts = fc.uniqueArray(held, { selector: ({ name }) => name });
