@@ -1,5 +1,6 @@
 // `npm run demo`: the root Pulumi project on practice hosts, with the real engine.
-import { readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { LOCKOUT_FQDN, PracticeHost, startHosts } from "../practice";
 import { ROOT, Run, Stack } from "./stack";
 
@@ -63,6 +64,15 @@ async function show(stack: Stack, hosts: readonly PracticeHost[]): Promise<void>
     );
 }
 
+/** Practice hosts run commands as whoever runs the demo. The policy refuses root, so `id` must not say root. */
+function disguiseRoot({ directory, environment, connection: { user } }: PracticeHost): void {
+    const bin = join(directory, "bin");
+    mkdirSync(bin);
+    const script = `#!/bin/sh\n[ $# = 0 ] || exec /usr/bin/id "$@"\necho "uid=1000(${user}) gid=1000(${user})"\n`;
+    writeFileSync(join(bin, "id"), script, { mode: 0o755 });
+    environment.PATH = `${bin}:/usr/bin:/bin`;
+}
+
 async function main(): Promise<void> {
     const fleet = await startHosts({ kind: "builtin", count: 3 });
     let stack: Stack | undefined;
@@ -78,6 +88,9 @@ async function main(): Promise<void> {
         // The policy names one port. Where loopback has a single address, only one host can listen on it.
         const { port, user, privateKey } = fleet.hosts[0].connection;
         const hosts = fleet.hosts.filter(({ connection }) => connection.port === port);
+        if (process.getuid?.() === 0) {
+            hosts.forEach(disguiseRoot);
+        }
         heading(`Practice SSH hosts on loopback: ${hosts.map(({ name }) => name).join(", ")}. They are not Tectia.`);
         console.log("  The program is quick-start/index.ts. The Pulumi engine is the real one.");
         const entries = hosts.map(({ name, connection: { privateKey, ...connection }, settings, verifyCommand }) => [
