@@ -17,9 +17,9 @@ export default new tectia.Policy({
                 type: "radius",
                 servers: [{ address: "radius.example.com", sharedSecret: { file: "/etc/ssh2/radius.secret" } }],
             },
-            except: glass,
+            yieldsTo: glass,
         }),
-        tectia.jumpHost("staff", { match: staff, to: [{ address: "10.20.0.0/16", port: 22 }], except: glass }),
+        tectia.jumpHost("staff", { match: staff, to: [{ address: "10.20.0.0/16", port: 22 }], yieldsTo: glass }),
     ],
     services: [
         new tectia.ServiceRule({ group: new tectia.Group("deployer", { match: deployer }), terminal: "allow" }),

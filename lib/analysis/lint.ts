@@ -47,8 +47,9 @@ export function review(document: PolicyDocument, validation: readonly Finding[] 
     return result;
 }
 
-function covers({ rule, path }: StatedAcceptance, found: Finding): boolean {
-    return rule === found.rule && (path === undefined || found.path === path || found.path.startsWith(`${path}/`));
+function covers({ rule, path, components }: StatedAcceptance, found: Finding): boolean {
+    const isAtPath = path === undefined || found.path === path || found.path.startsWith(`${path}/`);
+    return rule === found.rule && isAtPath && (components?.includes(found.component!) ?? true);
 }
 
 function risks(document: PolicyDocument): WitnessedFinding[] {

@@ -1,5 +1,5 @@
 import { ConnectionRule, Input, never, OneOrMany, Policy } from "../constructs/public";
-import { checkOptions } from "./options";
+import { checkName, checkOptions } from "./options";
 
 export interface AllowFromProps {
     /** Every network that may connect, the deployer's included: addresses, masks or ranges. */
@@ -13,6 +13,7 @@ export interface AllowFromProps {
  * tectia.allowFrom("office", { ip: ["10.0.0.0/8", "192.0.2.7"] });
  */
 export function allowFrom(name: string, props: AllowFromProps): Policy {
+    checkName("allowFrom", name);
     checkOptions("allowFrom", props, ["ip"], []);
     const { ip } = props;
     return new Policy({

@@ -48,7 +48,7 @@ export function baseline(props: BaselineProps = {}): Policy {
     if (![props.except ?? []].flat().every(isBreakGlass)) {
         throw new TypeError("tectia.baseline: an exception must be made by tectia.breakGlass(…).");
     }
-    const { include, stated } = exceptionsOf(props);
+    const { include, stated } = exceptionsOf(props.except);
     return new Policy({
         name: "baseline",
         include,

@@ -1,5 +1,5 @@
 import { always, AuthBlock, Group, Input, never, OneOrMany, Policy, Selector, ServiceRule } from "../constructs/public";
-import { checkOptions } from "./options";
+import { checkName, checkOptions } from "./options";
 import { plainKeyBlock } from "./plain-key";
 
 export interface BreakGlassProps {
@@ -11,7 +11,7 @@ export interface BreakGlassProps {
     readonly reason: string;
 }
 
-/** An emergency account. Give it as `except` to each component whose guarantee it would break. */
+/** An emergency account. Give it to `baseline` as `except`, and as `yieldsTo` to others whose guarantee it would break. */
 export interface BreakGlass extends Policy {
     /** The logins that it admits, for the `except` of your own guarantees. */
     readonly login: Selector;
@@ -27,6 +27,7 @@ export interface BreakGlass extends Policy {
  * new tectia.Policy({ include: [tectia.baseline({ except: glass })] });
  */
 export function breakGlass(name: string, props: BreakGlassProps): BreakGlass {
+    checkName("breakGlass", name);
     checkOptions("breakGlass", props, ["user", "ip", "reason"], []);
     const { user, ip, reason } = props;
     if (typeof user !== "string" || /[*?,]/.test(user)) {

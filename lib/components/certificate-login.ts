@@ -1,5 +1,5 @@
 import { AuthBlock, everyone, FileOrText, Input, Match, never, Policy, Selector } from "../constructs/public";
-import { checkOptions, Exceptions, exceptionsOf } from "./options";
+import { checkName, checkOptions, Exceptions, exceptionsOf } from "./options";
 
 /** The field of the certificate that names its account, as a pattern that holds `%username%`. */
 export type CertificateIdentity =
@@ -38,7 +38,8 @@ export interface CertificateLoginProps extends Exceptions {
  * });
  */
 export function certificateLogin(name: string, props: CertificateLoginProps): Policy {
-    checkOptions("certificateLogin", props, ["ca", "identity"], ["match", "ocspUrl", "crlUrl", "except"]);
+    checkName("certificateLogin", name);
+    checkOptions("certificateLogin", props, ["ca", "identity"], ["match", "ocspUrl", "crlUrl", "yieldsTo"]);
     const { match = everyone, ca, identity, ocspUrl, crlUrl } = props;
     checkOptions("certificateLogin: ca", ca, [], ["file", "text"]);
     checkOptions("certificateLogin: identity", identity, [], ["subjectName", "altnameUpn", "altnameEmail"]);
@@ -51,7 +52,7 @@ export function certificateLogin(name: string, props: CertificateLoginProps): Po
     const caName = `certificateLogin.${name}`;
     const fromCa: Selector = { certificate: { caList: { pattern: caName, allowUndefined: true } } };
     const ofAccount: Selector = { certificate: { [field!]: { pattern, allowUndefined: true } } };
-    const { include, stated } = exceptionsOf(props);
+    const { include, stated } = exceptionsOf(props.yieldsTo);
     const demand = (what: string, selector: Selector) =>
         never(`${caName}.${what}`, { match, ...stated, except: [selector, ...(stated.except ?? [])] });
 

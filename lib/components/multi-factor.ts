@@ -1,5 +1,5 @@
 import { everyone, Match, never, PamSubmethod, Policy, RadiusSubmethod, SecurIdSubmethod } from "../constructs/public";
-import { checkOptions, Exceptions, exceptionsOf } from "./options";
+import { checkName, checkOptions, Exceptions, exceptionsOf } from "./options";
 import { plainKeyBlock } from "./plain-key";
 
 export interface MultiFactorProps extends Exceptions {
@@ -22,14 +22,15 @@ export interface MultiFactorProps extends Exceptions {
  * tectia.multiFactor("staff", { match: { group: "staff" }, secondFactor: { type: "securid" } });
  */
 export function multiFactor(name: string, props: MultiFactorProps = {}): Policy {
-    checkOptions("multiFactor", props, [], ["match", "secondFactor", "except"]);
+    checkName("multiFactor", name);
+    checkOptions("multiFactor", props, [], ["match", "secondFactor", "yieldsTo"]);
     const { match = everyone, secondFactor = { type: "pam" } } = props;
     if (!["pam", "radius", "securid"].includes(secondFactor?.type)) {
         throw new TypeError(
             'tectia.multiFactor: secondFactor must be an object whose type is "pam", "radius" or "securid".',
         );
     }
-    const { include, stated } = exceptionsOf(props);
+    const { include, stated } = exceptionsOf(props.yieldsTo);
     return new Policy({
         name: `multiFactor(${name})`,
         include,

@@ -7,10 +7,18 @@ export type Exception = BreakGlass | Selector;
 
 export interface Exceptions {
     /**
-     * Logins that an earlier rule may treat otherwise. The report shows them.
+     * Logins for which a rule ahead of this one may decide: its guarantees leave them out, and the report shows it.
+     * Those that no earlier rule takes still get this one.
      * @default none
      */
-    readonly except?: Exception | readonly Exception[];
+    readonly yieldsTo?: Exception | readonly Exception[];
+}
+
+/** @internal */
+export function checkName(component: string, name: unknown): void {
+    if (typeof name !== "string" || name === "") {
+        throw new TypeError(`tectia.${component}: its first argument must be a name, such as "staff".`);
+    }
 }
 
 /**
@@ -48,14 +56,14 @@ export function isBreakGlass(value: unknown): value is BreakGlass {
 }
 
 /**
- * What `except` adds to a component's guarantees, and the break-glass rules that must go ahead of its own.
+ * What exceptions add to a component's guarantees, and the break-glass rules that must go ahead of its own.
  * @internal
  */
-export function exceptionsOf({ except = [] }: Exceptions): {
+export function exceptionsOf(exceptions: Exceptions["yieldsTo"] = []): {
     include: BreakGlass[];
     stated: { except?: Selector[]; reason?: string };
 } {
-    const all = [except].flat();
+    const all = [exceptions].flat();
     const include = all.filter(isBreakGlass);
     const reason = include.map((glass) => glass.reason).join(" ");
     return {

@@ -10,7 +10,7 @@ import {
     ServiceRule,
     ServiceSettings,
 } from "../constructs/public";
-import { checkOptions, Exceptions, exceptionsOf, mapInput } from "./options";
+import { checkName, checkOptions, Exceptions, exceptionsOf, mapInput } from "./options";
 
 export interface SinglePurposeProps extends Exceptions {
     /** The logins that get this, and nothing else. */
@@ -60,7 +60,7 @@ function singlePurpose(
     exceptRequest: OneOrMany<Input<RequestName>>,
 ): Policy {
     const { match } = props;
-    const { include, stated } = exceptionsOf(props);
+    const { include, stated } = exceptionsOf(props.yieldsTo);
     return new Policy({
         name: `${kind}(${name})`,
         include,
@@ -76,7 +76,8 @@ function singlePurpose(
  * tectia.sftpOnly("partners", { match: { group: "partners" }, chroot: "/srv/sftp/%username%" });
  */
 export function sftpOnly(name: string, props: SftpOnlyProps): Policy {
-    checkOptions("sftpOnly", props, ["match"], ["chroot", "except"]);
+    checkName("sftpOnly", name);
+    checkOptions("sftpOnly", props, ["match"], ["chroot", "yieldsTo"]);
     const { chroot = "%homedir%" } = props;
     return singlePurpose(
         "sftpOnly",
@@ -94,7 +95,8 @@ export function sftpOnly(name: string, props: SftpOnlyProps): Policy {
  * tectia.jumpHost("dba", { match: { group: "dba" }, to: [{ fqdn: "*.db.example.com", port: 22 }] });
  */
 export function jumpHost(name: string, props: JumpHostProps): Policy {
-    checkOptions("jumpHost", props, ["match", "to"], ["except"]);
+    checkName("jumpHost", name);
+    checkOptions("jumpHost", props, ["match", "to"], ["yieldsTo"]);
     const dst = [props.to].flat();
     const requests = dst.map((destination) => {
         checkOptions(
@@ -121,7 +123,8 @@ export function jumpHost(name: string, props: JumpHostProps): Policy {
  * tectia.forcedCommand("backup", { match: { user: "backup" }, command: "/usr/local/bin/send-backup" });
  */
 export function forcedCommand(name: string, props: ForcedCommandProps): Policy {
-    checkOptions("forcedCommand", props, ["match", "command"], ["except"]);
+    checkName("forcedCommand", name);
+    checkOptions("forcedCommand", props, ["match", "command"], ["yieldsTo"]);
     const request = mapInput(props.command, (line): RequestName => `command:${line}`);
     return singlePurpose(
         "forcedCommand",

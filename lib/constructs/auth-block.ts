@@ -1,6 +1,6 @@
 import { AuthMethods, methodsField } from "./auth-methods";
 import { Action, actionField, FileOrText, fileOrTextFields, Placeable, single } from "./common";
-import { Construct, isConstruct, nameAndProps, optionsOf } from "./construct";
+import { Construct, isConstruct, constructorArguments, optionsOf } from "./construct";
 import type { Group } from "./group";
 import { Input, OneOrMany } from "./inputs";
 import { filled, list, many, one } from "./mapping/children";
@@ -85,7 +85,7 @@ export class AuthBlock extends Construct<"AuthBlock"> {
     constructor(name: string, props?: AuthBlockProps);
     constructor(props?: AuthBlockProps);
     constructor(...args: unknown[]) {
-        super("AuthBlock", ...nameAndProps(args));
+        super(...constructorArguments("AuthBlock", args));
     }
 }
 

@@ -1,6 +1,6 @@
 import { CipherName, HostKeyAlgorithmName, KexName, MacName } from "../schema/algorithms";
 import { Action, actionField, Placeable } from "./common";
-import { Construct, nameAndProps } from "./construct";
+import { Construct, constructorArguments } from "./construct";
 import { Input, List } from "./inputs";
 import { filled, list, one } from "./mapping/children";
 import { constructShape } from "./mapping/constructs";
@@ -90,7 +90,7 @@ export class ConnectionRule extends Construct<"ConnectionRule"> {
     constructor(name: string, props?: ConnectionRuleProps);
     constructor(props?: ConnectionRuleProps);
     constructor(...args: unknown[]) {
-        super("ConnectionRule", ...nameAndProps(args));
+        super(...constructorArguments("ConnectionRule", args));
     }
 }
 

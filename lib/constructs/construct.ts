@@ -70,9 +70,20 @@ export function snapshot(value: unknown): unknown {
     return isOptions(value) ? Object.freeze(mapOptions(value, snapshot)) : value;
 }
 
-/** Sorts out the arguments of a constructor whose name is optional. A name of the wrong type is kept, and reported. */
-export function nameAndProps(args: readonly unknown[]): [name: string | undefined, props: unknown] {
-    const named = typeof args[0] === "string" || args.length > 1;
+/**
+ * Sorts out the arguments of a constructor whose name is optional. A name of the wrong type is kept, and reported.
+ * @throws TypeError for an argument that would be ignored, and with it a restriction.
+ */
+export function constructorArguments<K extends Kind>(
+    kind: K,
+    args: readonly unknown[],
+): [kind: K, name: string | undefined, props: unknown] {
+    const takesName = kind !== "ServiceRule" && kind !== "Policy";
+    if (args.length > (takesName ? 2 : 1)) {
+        const hint = kind === "ServiceRule" ? ": say who it is for as { group }" : "";
+        throw new TypeError(`new tectia.${kind} takes ${takesName ? "a name and " : ""}one object of options${hint}.`);
+    }
+    const named = takesName && (typeof args[0] === "string" || args.length > 1);
     const rest = named ? args.slice(1) : args;
-    return [named ? (args[0] as string) : undefined, rest.length === 0 ? {} : snapshot(rest[0])];
+    return [kind, named ? (args[0] as string) : undefined, rest.length === 0 ? {} : snapshot(rest[0])];
 }

@@ -1,10 +1,10 @@
 // Names from later releases, which the typed options do not cover.
-import { Element, Located, locatedChildren, TEXT } from "../document/tree";
+import { pairUp } from "../document/compare";
+import { childrenNamed, Element, TEXT } from "../document/tree";
 import { attributeSpec, childNames } from "../schema/elements";
 import { isOptions, Options } from "./construct";
 import { Input, reveal } from "./inputs";
 import { forEachItem } from "./mapping/children";
-import { Reading } from "./mapping/reading";
 import { checkedOptions, Fields, handledElsewhere, newElement, restricting } from "./mapping/shape";
 import { Site } from "./mapping/site";
 import { store } from "./mapping/values";
@@ -43,19 +43,57 @@ const needed = restricting(handledElsewhere);
 const EXTENSION_FIELDS: Fields<Extension> = { at: needed, attributes: needed, element: needed, before: needed };
 const ELEMENT_FIELDS: Fields<ExtensionElement> = { name: needed, attributes: needed, children: needed, text: needed };
 
-/** These carry their own `extensions`. */
-const CONSTRUCT_ELEMENTS = new Set(["listener", "connection", "authentication", "group", "rule"]);
+/** These merge field by field when policies are composed, so they stay the same element. */
+const MERGED = new Set([
+    "params",
+    "authentication-methods",
+    "connections",
+    "services",
+    "settings",
+    "pluggable-authentication-modules",
+    "limits",
+    "domain-policy",
+    "protocol-parameters",
+    "auth-file-modes",
+    "cert-validation",
+    "logging",
+]);
 
-export function writeExtensions(extensions: unknown, owner: Element, outer: Site): void {
+/** @param alone What `owner` would be without other policies. Paths count there, so composing cannot shift them. */
+export function writeExtensions(extensions: unknown, owner: Element, outer: Site, alone = owner): void {
     if (extensions === undefined) {
         return;
     }
+    const counterparts = new Map([[alone, owner]]);
+    const counterpartOf = (element: Element, parent: Element): Element | undefined => {
+        if (!counterparts.has(element)) {
+            const isSame = (other: Element): boolean =>
+                other.name === element.name && (MERGED.has(element.name) || !pairUp(element, other).differs);
+            const among = counterparts
+                .get(parent)!
+                .children.filter((other) => isSame(other) && ![...counterparts.values()].includes(other));
+            const earlier = parent.children
+                .slice(0, parent.children.indexOf(element))
+                .filter((other) => isSame(other) && !counterparts.has(other));
+            return among[earlier.length] && counterparts.set(element, among[earlier.length]).get(element);
+        }
+        return counterparts.get(element);
+    };
+    const locate = (path: unknown, site: Site): Element | undefined => {
+        const steps = follow(alone, path, site);
+        if (!steps || alone === owner) {
+            return steps?.at(-1);
+        }
+        const survives = steps.every((element, index) => counterpartOf(element, steps[index - 1] ?? alone));
+        const lost = `The element at ${JSON.stringify(path)} is replaced or changed when the policies are composed, so its extension has no place. Set it in one policy only.`;
+        return survives ? counterparts.get(steps.at(-1)!) : site.error("extension", lost);
+    };
     forEachItem(...outer.enter("extensions", extensions), (extension, site) => {
         if (!isOptions(extension)) {
             return site.wrongType(extension, "an object with attributes or an element");
         }
         const options = checkedOptions(EXTENSION_FIELDS, extension, site);
-        const target = options.has("at") ? find(owner, ...options.get("at")!) : owner;
+        const target = options.has("at") ? locate(...options.get("at")!) : owner;
         if (!target) {
             return;
         }
@@ -69,28 +107,31 @@ export function writeExtensions(extensions: unknown, owner: Element, outer: Site
                 `<${element.name}> is part of the known format. Use its typed option, so that it is checked.`,
             );
         } else if (element) {
-            const next = options.has("before") ? target.children.indexOf(find(target, ...options.get("before")!)!) : -1;
+            const before = options.has("before") && follow(target, ...options.get("before")!)?.[0];
+            const next = before ? target.children.indexOf(before) : -1;
             target.children.splice(next < 0 ? target.children.length : next, 0, element);
         }
     });
 }
 
-function find(from: Element, path: unknown, site: Site): Element | undefined {
+/** The element at each step of a path. */
+function follow(from: Element, path: unknown, site: Site): Element[] | undefined {
     if (typeof path !== "string") {
         return site.wrongType(path, "a path of element names");
     }
-    let found: Element | undefined = from;
+    const steps: Element[] = [];
     for (const step of path.split("/")) {
         const [, name, position = "1"] = /^(.*?)(?:\[(\d+)\])?$/s.exec(step)!;
-        found = found?.children.filter((nested) => nested.name === name && !nested.extension)[Number(position) - 1];
+        const found = childrenNamed(steps.at(-1) ?? from, name)[Number(position) - 1];
+        if (!found) {
+            return site.error(
+                "extension",
+                `<${from.name}> has no ${JSON.stringify(path)} inside it. Correct the path: it counts the elements that this construct's own options write.`,
+            );
+        }
+        steps.push(found);
     }
-    return (
-        found ??
-        site.error(
-            "extension",
-            `<${from.name}> has no ${JSON.stringify(path)} inside it. Correct the path to match what synth prints.`,
-        )
-    );
+    return steps;
 }
 
 function writeAttributes(target: Element, attributes: unknown, site: Site): void {
@@ -136,53 +177,4 @@ function writeElement(given: unknown, site: Site): Element | undefined {
         );
     }
     return element;
-}
-
-/** Adds `extensions` to the props of the construct that `owner` becomes, if it has any. */
-export function readExtensions(owner: Element, props: Record<string, unknown>, reading: Reading): void {
-    const found: Extension[] = [];
-    const stepTo = ({ element, position }: Located): string => element.name + (position > 1 ? `[${position}]` : "");
-    const gather = (at: Located, path: string): void => {
-        const { attributes, extensionAttributes } = at.element;
-        const where = path === "" ? {} : { at: path };
-        if (extensionAttributes) {
-            found.push({
-                ...where,
-                attributes: Object.fromEntries(extensionAttributes.map((name) => [name, attributes[name]])),
-            });
-        }
-        let waiting: Element[] = [];
-        const flush = (before: { before?: string }): void => {
-            for (const element of waiting) {
-                reading.pin(found, found.push({ ...where, element: readElement(element, reading), ...before }) - 1);
-            }
-            waiting = [];
-        };
-        for (const nested of locatedChildren(at)) {
-            if (nested.element.extension) {
-                waiting.push(nested.element);
-                continue;
-            }
-            flush({ before: stepTo(nested) });
-            if (!CONSTRUCT_ELEMENTS.has(nested.element.name)) {
-                gather(nested, path === "" ? stepTo(nested) : `${path}/${stepTo(nested)}`);
-            }
-        }
-        flush({});
-    };
-    gather({ element: owner, position: 1 }, "");
-    if (found.length > 0) {
-        props.extensions = found;
-    }
-}
-
-function readElement({ name, attributes, children, text, comments }: Element, reading: Reading): ExtensionElement {
-    const nested = reading.list(children, (element) => readElement(element, reading)) as ExtensionElement[];
-    reading.carry(comments);
-    return {
-        name,
-        ...(Object.keys(attributes).length > 0 && { attributes }),
-        ...(nested.length > 0 && { children: nested }),
-        ...(text !== undefined && { text }),
-    };
 }

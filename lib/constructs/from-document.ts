@@ -9,7 +9,7 @@ import { validateDocument } from "../document/validate";
 import { DTD_PATHS } from "../schema/paths";
 import { orderGroups } from "./compose/groups";
 import { Construct } from "./construct";
-import { readExtensions } from "./extensions";
+import { readExtensions } from "./read-extensions";
 import { Reading } from "./mapping/reading";
 import { Fields, readFields } from "./mapping/shape";
 import { Placed } from "./mapping/site";

@@ -1,6 +1,6 @@
 import { child } from "../document/tree";
 import { Extensible } from "./common";
-import { Construct, nameAndProps } from "./construct";
+import { Construct, constructorArguments } from "./construct";
 import { constructShape } from "./mapping/constructs";
 import { Match } from "./selector";
 import { matchField } from "./selector-shape";
@@ -24,7 +24,7 @@ export class Group extends Construct<"Group"> {
 
     constructor(name: string, props?: GroupProps);
     constructor(...args: unknown[]) {
-        super("Group", ...nameAndProps(args));
+        super(...constructorArguments("Group", args));
     }
 }
 

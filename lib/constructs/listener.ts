@@ -1,5 +1,5 @@
 import { Extensible } from "./common";
-import { Construct, snapshot } from "./construct";
+import { Construct, constructorArguments } from "./construct";
 import { Input } from "./inputs";
 import { constructShape } from "./mapping/constructs";
 import { restricting } from "./mapping/shape";
@@ -27,8 +27,9 @@ export interface ListenerProps extends Extensible {
 export class Listener extends Construct<"Listener"> {
     declare readonly name: string;
 
-    constructor(name: string, props: ListenerProps = {}) {
-        super("Listener", name, snapshot(props));
+    constructor(name: string, props?: ListenerProps);
+    constructor(...args: unknown[]) {
+        super(...constructorArguments("Listener", args));
     }
 }
 

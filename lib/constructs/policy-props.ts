@@ -30,7 +30,7 @@ export interface PolicyProps extends ServerParams, Extensible {
      */
     readonly services?: readonly ServiceRule[];
     /**
-     * The order in which groups are tried.
+     * The order in which these groups are tried. A group that is not listed keeps the place of its rule.
      * @default the order of their rules
      */
     readonly groups?: readonly Group[];
@@ -38,7 +38,7 @@ export interface PolicyProps extends ServerParams, Extensible {
     readonly defaults?: RuleDefaults;
     /** Promises that are proved on the composed policy. */
     readonly guarantees?: readonly Guarantee[];
-    /** Lint findings that you have weighed and accept. */
+    /** Lint findings that you have weighed and accept. In a component, it covers only what that component brings. */
     readonly accept?: readonly AcceptedFinding[];
     /** What clients are shown before login. */
     readonly banner?: Input<string> | FileOrText;

@@ -4,7 +4,7 @@ import { ReadDocument, readXml } from "../document/read";
 import { readBounded } from "../document/read/includes";
 import { lineAt, refuse } from "../document/read/refusal";
 import { writeXml } from "../document/write";
-import { Construct, isConstruct, isOptions, nameAndProps } from "./construct";
+import { Construct, isConstruct, isOptions, constructorArguments } from "./construct";
 import { adoptPlaces, convert } from "./from-document";
 import { Reading } from "./mapping/reading";
 import { PolicyProps } from "./policy-props";
@@ -35,9 +35,8 @@ export interface FromXmlOptions {
 export class Policy extends Construct<"Policy"> {
     constructor(props?: PolicyProps);
     constructor(...args: unknown[]) {
-        const [given, props] = nameAndProps(args);
-        const name = isOptions(props) && typeof props.name === "string" ? props.name : given;
-        super("Policy", name, props);
+        const [kind, , props] = constructorArguments("Policy", args);
+        super(kind, isOptions(props) && typeof props.name === "string" ? props.name : undefined, props);
     }
 
     /**
@@ -45,13 +44,16 @@ export class Policy extends Construct<"Policy"> {
      * @throws PolicyError with every error in the text.
      */
     static fromXml(xml: string | Uint8Array, options: FromXmlOptions = {}): Policy {
+        if (typeof xml !== "string" && !ArrayBuffer.isView(xml)) {
+            throw new TypeError("Policy.fromXml takes the file's text or bytes. For a path, use Policy.fromFile.");
+        }
         if (typeof xml === "string" && xml.includes("\uFFFD")) {
             const remedy = "Pass the file's bytes, or use Policy.fromFile.";
             refuse("encoding", `The text was decoded with the wrong encoding, and has lost a character. ${remedy}`, {
                 line: lineAt(xml, xml.indexOf("\uFFFD")),
             });
         }
-        return policyOf(readXml(xml, options));
+        return policyOf(readXml(xml, checked(options)));
     }
 
     /**
@@ -59,7 +61,7 @@ export class Policy extends Construct<"Policy"> {
      * @throws PolicyError with every error in the file.
      */
     static fromFile(path: string, options: FromXmlOptions = {}): Policy {
-        return policyOf(readXml(readBounded(path), { ...options, file: resolve(path) }));
+        return policyOf(readXml(readBounded(path), { ...checked(options), file: resolve(path) }));
     }
 
     /** Every finding about the format and the guarantees. One of severity `error` stops `toXml` and a deploy. */
@@ -83,6 +85,14 @@ export class Policy extends Construct<"Policy"> {
         }
         return writeXml(document);
     }
+}
+
+function checked({ configDir, includeDirs, ...others }: FromXmlOptions): FromXmlOptions {
+    const [unknown] = Object.keys(others);
+    if (unknown !== undefined) {
+        throw new TypeError(`There is no option "${unknown}" for reading a file. Use configDir or includeDirs.`);
+    }
+    return { configDir, includeDirs: [includeDirs ?? []].flat() };
 }
 
 /** @internal */

@@ -4,6 +4,7 @@ import { Element, PolicyDocument, StatedAcceptance } from "../document/tree";
 import { ROOT } from "../schema/elements";
 import { DTD_PATHS, Platform } from "../schema/paths";
 import { compose } from "./compose/compose";
+import { includedFirst, Part } from "./compose/parts";
 import { Construct, isOptions, Options } from "./construct";
 import { writeExtensions } from "./extensions";
 import { stateGuarantee } from "./guarantee";
@@ -16,23 +17,13 @@ import { BLOCKS } from "./policy-shape";
 export function render(policy: Construct): { document: PolicyDocument; findings: Finding[] } {
     const findings: Finding[] = [];
     const site = new Site(findings, policy.place);
-    const options = compose(policy, site);
-    const collect = <T>(key: string, read: (item: unknown, at: Site) => T | undefined): T[] => {
-        const items: T[] = [];
-        forEachItem(...site.enter(key, options[key] ?? []), (item, at) =>
-            items.push(...([read(item, at) ?? []].flat() as T[])),
-        );
-        return items;
-    };
-
-    const root = newElement(ROOT, site);
-    for (const [name, fields] of Object.entries(BLOCKS)) {
-        const block = newElement(name, site);
-        writeFields(fields, Object.fromEntries(Object.entries(options).filter(([key]) => key in fields)), block, site);
-        root.children.push(block);
+    const { options, parts } = compose(policy, site);
+    const root = writeBlocks(options, site);
+    for (const part of parts.filter(({ options: own }) => own.extensions !== undefined)) {
+        const alone = parts.length === 1 ? root : writeBlocks(part.options, new Site([], part.site.place));
+        writeExtensions(part.options.extensions, root, part.site, alone);
     }
-    writeExtensions(options.extensions, root, site);
-    const kept = collect("emptyBlocks", (name, at) =>
+    const kept = collect(options, site, "emptyBlocks", (name, at) =>
         name === "params" || name === "authentication-methods"
             ? name
             : at.wrongType(name, '"params" or "authentication-methods"'),
@@ -44,10 +35,38 @@ export function render(policy: Construct): { document: PolicyDocument; findings:
     const document = {
         root,
         dtdPath: dtdPathOf(options, site),
-        guarantees: collect("guarantees", stateGuarantee),
-        accepted: collect("accept", stateAcceptance),
+        guarantees: collect(options, site, "guarantees", stateGuarantee),
+        accepted: parts.flatMap(acceptancesOf),
     };
     return { document, findings };
+}
+
+function writeBlocks(options: Options, site: Site): Element {
+    const root = newElement(ROOT, site);
+    for (const [name, fields] of Object.entries(BLOCKS)) {
+        const block = newElement(name, site);
+        writeFields(fields, Object.fromEntries(Object.entries(options).filter(([key]) => key in fields)), block, site);
+        root.children.push(block);
+    }
+    return root;
+}
+
+function collect<T>(options: Options, site: Site, key: string, read: (item: unknown, at: Site) => T | undefined): T[] {
+    const items: (T | undefined)[] = [];
+    forEachItem(...site.enter(key, options[key] ?? []), (item, at) => items.push(read(item, at)));
+    return items.filter((item) => item !== undefined);
+}
+
+/** A component speaks only for what it brings, or it could silence the lint of whoever includes it. */
+function acceptancesOf(part: Part): StatedAcceptance[] {
+    const stated = collect(part.options, part.site, "accept", stateAcceptance);
+    if (part.site.place.component === undefined) {
+        return stated;
+    }
+    return stated.map((acceptance) => ({
+        ...acceptance,
+        components: includedFirst(part).map(({ site }) => site.place.component!),
+    }));
 }
 
 function isEmpty({ children, attributes }: Element): boolean {

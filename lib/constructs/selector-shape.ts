@@ -62,8 +62,13 @@ function flag(element: string): Field {
 
 /** Tests that are keyed by their `field` attribute. `names` maps keys to fields, where the format fixes them. */
 function byField(element: string, fields: Fields<PatternMatch>, names?: ReadonlyMap<string, string>): Field {
-    const test = (field: string): Shape =>
-        shape<PatternMatch>(element, fields, { short: "pattern", preset: { field } });
+    const test = (field: string): Shape => {
+        const plain = shape<PatternMatch>(element, fields, { short: "pattern", preset: { field }, notEmpty: true });
+        // A file may name a field and no pattern. `{}` is refused as a slip, so that is said with a default.
+        const said = (read: unknown): unknown =>
+            isOptions(read) && Object.keys(read).length === 0 ? { allowUndefined: false } : read;
+        return { ...plain, read: (from, reading) => said(plain.read(from, reading)) };
+    };
     return {
         restricts: true,
         shapes: [test("")],

@@ -1,5 +1,5 @@
 import { Action, actionField, Placeable, single } from "./common";
-import { Construct, nameAndProps } from "./construct";
+import { Construct, constructorArguments } from "./construct";
 import type { Group } from "./group";
 import { Input, List, OneOrMany } from "./inputs";
 import { filled, many, one } from "./mapping/children";
@@ -120,7 +120,7 @@ export interface ServiceRuleProps extends ServiceSettings, Placeable {
 export class ServiceRule extends Construct<"ServiceRule"> {
     constructor(props?: ServiceRuleProps);
     constructor(...args: unknown[]) {
-        super("ServiceRule", ...nameAndProps(args));
+        super(...constructorArguments("ServiceRule", args));
     }
 }
 

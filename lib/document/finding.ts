@@ -17,6 +17,8 @@ export interface Finding {
     readonly file?: string;
     /** The line in that file. */
     readonly line?: number;
+    /** The component that it is in, if any. */
+    readonly component?: string;
 }
 
 export function finding(rule: string, severity: Severity, message: string, path: string, place?: Place): Finding {
@@ -27,6 +29,7 @@ export function finding(rule: string, severity: Severity, message: string, path:
         path,
         ...(place?.file !== undefined && { file: place.file }),
         ...(place?.line !== undefined && { line: place.line }),
+        ...(place?.component !== undefined && { component: place.component }),
     };
 }
 

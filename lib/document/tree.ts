@@ -69,6 +69,8 @@ export interface StatedAcceptance {
     readonly rule: string;
     /** Accepts the finding only at this path, or below it. */
     readonly path?: string;
+    /** Accepts it only in what these components brought. */
+    readonly components?: readonly string[];
     readonly reason: string;
     readonly place?: Place;
 }

@@ -10,6 +10,7 @@ import { Finding } from "../document/finding";
 import { ReadDocument } from "../document/read";
 import { Element, Place } from "../document/tree";
 import { MANAGED_COMMENT } from "../document/write";
+import { secretBlanker } from "./blank-secrets";
 import { Code, commentLines, definition, Identifiers, Scope, stringLiteral } from "./typescript";
 
 /** An inline secret that the module reads from Pulumi config. */
@@ -31,20 +32,23 @@ const STYLE = { parser: "typescript", printWidth: 120, tabWidth: 4 };
 /** @throws PolicyError when the file has errors, or when the module would not mean the same. */
 export async function importFile(file: ReadDocument, inlineSecrets = false): Promise<Imported> {
     const secrets = new Map<string, Element>();
+    const counts = new Map<string, number>();
     const moveToConfig = (element: Element): Code => {
         const base = element.name === "private" ? "hostPrivateKey" : "radiusSharedSecret";
-        const earlier = [...secrets.values()].filter(({ name }) => name === element.name).length;
-        const key = base + (earlier === 0 ? "" : earlier + 1);
+        const count = (counts.get(base) ?? 0) + 1;
+        counts.set(base, count);
+        const key = base + (count === 1 ? "" : count);
         secrets.set(key, element);
         return new Code(`config.requireSecret(${stringLiteral(key)})`);
     };
     const reading = new Reading(inlineSecrets ? undefined : moveToConfig);
     const { props, groups, findings } = convert(file, reading);
 
-    const clean = (comments: readonly string[]): string[] =>
-        comments
-            .filter((comment) => comment !== MANAGED_COMMENT)
-            .map((comment) => (inlineSecrets ? comment : withoutSecrets(comment, [...secrets.values()])));
+    const blank = secretBlanker([...secrets.values()].map(({ text }) => text!));
+    const clean = (comments: readonly string[]): string[] => {
+        const own = comments.filter((comment) => comment !== MANAGED_COMMENT);
+        return inlineSecrets ? own : blank(own);
+    };
     const identifiers = new Identifiers(["tectia", "pulumi", "config", "policy"]);
     const names = new Map<unknown, string>(groups.map((group) => [group, identifiers.for(group.name!, "Group")]));
     const scope: Scope = {
@@ -83,14 +87,4 @@ function run(body: string, secrets: ReadonlyMap<string, Element>): Construct {
     return compileFunction(`"use strict";\n${body}\nreturn policy;`, ["tectia", "pulumi"])(tectia, {
         Config,
     }) as Construct;
-}
-
-/** Old keys and secrets are often left in the file, commented out. */
-function withoutSecrets(comment: string, secrets: readonly Element[]): string {
-    const blanked = comment
-        .replace(/(<(private|radius-shared-secret)\b[^<>]*(?<!\/)>)[^]*?(?=<\/\2|$)/g, "$1[secret]")
-        .replace(/-+ ?BEGIN [^\n]{0,40}PRIVATE KEY[^]*/, "[secret]");
-    return secrets
-        .map(({ text }) => text!.trim())
-        .reduce((text, secret) => (secret.length > 3 ? text.replaceAll(secret, "[secret]") : text), blanked);
 }

@@ -309,8 +309,8 @@ const TABLE: Record<string, ElementSpec> = {
     "auth-publickey": empty({
         "require-dns-match": defaulted(yesNo, "no", "auth-publickey-require-dns-match"),
         ...signatureAlgorithms,
-        "authorization-file": text,
-        "authorized-keys-directory": text,
+        "authorization-file": nonEmpty,
+        "authorized-keys-directory": nonEmpty,
         "openssh-authorized-keys-file": text,
         ...allowMissing,
     }),

@@ -68,11 +68,83 @@ describe("composing policies", () => {
         );
     });
 
+    it("counts every kind of restriction in a fallback as a deny", async () => {
+        const hidden: [tectia.ServiceSettings, tectia.ServiceSettings][] = [
+            [{ terminal: "deny" }, { terminal: "deny", commands: "allow" }],
+            [{ localTunnels: { dst: { fqdn: "db" } } }, { localTunnels: "allow" }],
+            [{ localTunnels: "deny" }, { localTunnels: { action: "deny", dst: { fqdn: "db" } } }],
+            [{ commands: { action: "forced", application: "x" } }, { sftp: "deny" }],
+            [{ sftp: { chroot: "/jail" } }, { sftp: "allow" }],
+        ];
+        for (const [fallback, own] of hidden) {
+            const include = [new Policy({ services: [new ServiceRule({ ...fallback, placement: "last" })] })];
+            assert.deepEqual(await rulesOf({ include, services: [new ServiceRule(own)] }), ["hidden-deny"]);
+            assert.deepEqual(await rulesOf({ include, services: [new ServiceRule(fallback)] }), []);
+        }
+        const methods = { publickey: {} };
+        const onlyOps = new AuthBlock({
+            methods,
+            action: "deny",
+            children: [new AuthBlock({ match: { user: "ops" } })],
+            placement: "last",
+        });
+        const authentication = [new AuthBlock({ methods })];
+        assert.deepEqual(await rulesOf({ include: [new Policy({ authentication: [onlyOps] })], authentication }), [
+            "hidden-deny",
+        ]);
+        assert.deepEqual(await rulesOf({ include: [tectia.baseline()], authentication }), []);
+    });
+
+    it("does not let a default reopen a denied terminal", async () => {
+        const defaults = { service: { commands: "allow", x11: "allow", agent: "deny" } } as const;
+        assert.match(
+            await flat({ defaults, services: [new ServiceRule({ terminal: "deny" })] }),
+            /<rule><terminal action="deny" \/><tunnel-agent action="deny" \/><\/rule>/,
+        );
+    });
+
+    it("keeps an extension on its own element, or refuses", async () => {
+        const file = (params: string) => Policy.fromXml(`<secsh-server><params>${params}</params></secsh-server>`);
+        const ca = (name: string, more = "") =>
+            file(`<cert-validation><ca-certificate name="${name}" file="/c" ${more}/></cert-validation>`);
+        assert.match(
+            await flat({ include: [ca("new"), ca("old", 'skip-revocation="yes"')] }),
+            /"new" file="\/c" \/><ca-certificate name="old" file="\/c" skip-revocation="yes"/,
+        );
+        const disabled = file('<hostkey status="disabled"><private file="/old"/></hostkey>');
+        assert.deepEqual(await rulesOf({ include: [disabled], hostKeys: [{ privateKey: { file: "/new" } }] }), [
+            "extension",
+        ]);
+        const rule = new ServiceRule({
+            subsystems: [{ type: "backup" }],
+            extensions: [{ at: "subsystem", attributes: { "read-only": "yes" } }],
+        });
+        assert.match(
+            await flat({ defaults: { service: { sftp: "deny" } }, services: [rule] }),
+            /<subsystem type="backup" read-only="yes" \/><subsystem type="sftp" action="deny"/,
+        );
+    });
+
+    it("lets a component accept findings only in what it brings", async () => {
+        const weak = (name: string, ip: string) => [new ConnectionRule(name, { match: { ip }, ciphers: ["arcfour"] })];
+        const part = new Policy({
+            name: "part",
+            include: [new Policy({ connections: weak("theirs", "10.0.0.1") })],
+            accept: [{ rule: "weak-algorithm", reason: "An old client." }],
+        });
+        const findings = await tectia.lint(new Policy({ include: [part], connections: weak("ours", "10.0.0.2") }));
+        assert.deepEqual(
+            findings.filter(({ rule }) => rule === "weak-algorithm").map(({ path }) => path),
+            ["connections/connection[ours]/cipher"],
+        );
+    });
+
     it("makes groups follow their rules", async () => {
         const [a, b, c, spare] = ["a", "b", "c", "spare"].map((name) => new Group(name, { match: { user: name } }));
         const part = new Policy({ services: [new ServiceRule({ group: a })] });
         const services = [new ServiceRule({ group: b, placement: "first" }), new ServiceRule({ group: c })];
         assert.deepEqual(await names("group", { include: [part], services }), ["b", "a", "c"]);
+        assert.deepEqual(await names("group", { include: [part], services, groups: [c] }), ["b", "a", "c"]);
         assert.deepEqual(await names("group", { include: [part], services, groups: [spare, c, b] }), [
             "spare",
             "c",

@@ -179,11 +179,11 @@ describe("the components", () => {
     });
 
     it("take an explicit exception, which the report shows", async () => {
-        const partners = tectia.sftpOnly("p", { match: { group: "partners" }, except: glass });
+        const partners = tectia.sftpOnly("p", { match: { group: "partners" }, yieldsTo: glass });
         const dba = tectia.jumpHost("d", {
             match: { group: "dba" },
             to: [{ fqdn: "*.db.example.com", port: 22 }],
-            except: [glass, { group: "partners" }],
+            yieldsTo: [glass, { group: "partners" }],
         });
         const policy = new Policy({ include: [partners, dba, tectia.baseline({ except: glass })] });
         assert.deepEqual(await noise(policy), []);
@@ -207,6 +207,7 @@ describe("the components", () => {
         const loose = tectia as any;
         const calls: [RegExp, () => unknown][] = [
             [/no option "chrot"/, () => loose.sftpOnly("x", { match: { user: "a" }, chrot: "/x" })],
+            [/must be a name/, () => loose.sftpOnly(undefined, { match: { user: "a" } })],
             [/"match" is missing/, () => loose.sftpOnly("x", {})],
             [/"match" is undefined/, () => loose.multiFactor("x", { match: undefined })],
             [/"port" is missing/, () => loose.jumpHost("x", { match: { user: "a" }, to: [{ fqdn: "a" }] })],

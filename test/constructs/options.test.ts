@@ -37,7 +37,7 @@ describe("constructs", () => {
         );
         assert.match(
             await flat({
-                groups: [early],
+                groups: [early, late],
                 services: [new ServiceRule({ group: late }), new ServiceRule({ group: "a" })],
             }),
             /group name="a".*group name="z"/,
@@ -74,6 +74,9 @@ describe("constructs", () => {
         "a misspelt match": connection({ macth: { ip: "10.0.0.1" } }),
         "certificate: {}": block({ match: { certificate: {} } }),
         "an undefined certificate field": block({ match: { user: "a", certificate: { subjectName: undefined } } }),
+        "a certificate field with no pattern": block({ match: { certificate: { subjectName: {} } } }),
+        'authorizationFile: ""': block({ methods: { publickey: { authorizationFile: "" } } }),
+        "a name in place of a service rule's options": service("admins"),
         "a string for a boolean": block({ match: { privileged: "false" } }),
         "publicKey: false": block({ match: { publicKey: false } }),
         "action: undefined": connection({ action: undefined }),
@@ -105,6 +108,17 @@ describe("constructs", () => {
     for (const [name, props] of Object.entries(widening)) {
         it(`refuses ${name}`, () => assert.rejects(new Policy(props).toXml(), { name: "PolicyError" }));
     }
+
+    it("refuses an argument that it would ignore", () => {
+        assert.throws(
+            () => new ServiceRule(new Group("admins"), { terminal: "allow" }),
+            /say who it is for as \{ group \}/,
+        );
+        assert.throws(() => new ConnectionRule("c", {}, { action: "deny" }), /a name and one object/);
+        assert.throws(() => new Policy({}, {}), /one object/);
+        assert.throws(() => Policy.fromXml("<secsh-server/>", { configdir: "/x" }), /no option "configdir"/);
+        assert.throws(() => Policy.fromXml(undefined), /text or bytes/);
+    });
 
     it("takes everyone, or no match, as meant", async () => {
         assert.equal(await flat(connection({ match: everyone })), await flat(connection({})));

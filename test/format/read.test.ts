@@ -111,6 +111,8 @@ describe("entities", () => {
             iconv.encode('<?xml encoding="latin1"?>\n<terminal chroot="/ö"/>', "latin1"),
         );
         assert.match(await Policy.fromFile(main).toXml(), /chroot="\/ö"/);
+        project().write("conf/sub dir/part.xml", '<?xml version="1.0"?><terminal/>');
+        assert.match(refusal(() => Policy.fromFile(main))[0].message, /must name its encoding/);
         project().write("conf/sub dir/part.xml", '<terminal/>\n\n<tunnel-x11 action="maybe"/>');
         assert.deepEqual(
             refusal(() => Policy.fromFile(main)).map(({ file, line }) => [file, line]),

@@ -176,6 +176,14 @@ describe("validation beside xmllint", () => {
             wrap("<params/>").replace("DOCTYPE secsh-server", "DOCTYPE other"),
             wrap("\n<params/>").replace("?>", ' standalone="yes"?>'),
             wrap("<params/>") + "<params/>",
+            ...[
+                '<?xml version="1.0"?>',
+                "<?pi x?>",
+                "<!-- \u0001 -->",
+                '<!ENTITY a PUBLIC "a{b" "x">',
+                '<!ENTITY a SYSTEM "x#y">',
+            ].map((subset) => wrap("<params/>").replace('.dtd"', `.dtd" [${subset}]`)),
+            wrap(blocks("<banner-message>&a;</banner-message>")).replace('.dtd"', '.dtd" [<!ENTITY a "]]>">]'),
             ` ${wrap("<params/>")}`,
         ];
         for (const xml of corners) {

@@ -236,5 +236,8 @@ export default policy;
         assert.match(source, /text: config.requireSecret\("hostPrivateKey"\)/);
         assert.doesNotMatch(source, /old-key|new-key/);
         assert.match(await imported(xml), /text: "new-key"/);
+        const hidden =
+            "<params>\n<!-- <private> -->\n<!-- old-key -->\n<!-- </private> --><standby-key><private>new-key</private></standby-key></params>";
+        assert.doesNotMatch(await imported(wrap(hidden), false), /old-key|new-key/);
     });
 });

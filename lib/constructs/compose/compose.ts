@@ -2,12 +2,12 @@ import { Construct, Options } from "../construct";
 import { Site } from "../mapping/site";
 import { applyDefaults, checkDefaults } from "./defaults";
 import { orderGroups } from "./groups";
-import { includedFirst, itemsOf, partsOf } from "./parts";
+import { includedFirst, itemsOf, Part, partsOf } from "./parts";
 import { orderRules } from "./rules";
 import { mergeSettings } from "./settings";
 
-/** The options of one policy that says all that `policy` and its components say. */
-export function compose(policy: Construct, site: Site): Options {
+/** The options of one policy that says all that `policy` and its components say, and those policies. */
+export function compose(policy: Construct, site: Site): { options: Options; parts: Part[] } {
     const root = partsOf(policy, site);
     const parts = includedFirst(root);
     parts.forEach(checkDefaults);
@@ -17,16 +17,16 @@ export function compose(policy: Construct, site: Site): Options {
         authentication: orderRules(root, "authentication"),
         services: applyDefaults(orderRules(root, "services"), "service", settings.defaults, site),
     };
-    const stated = parts.map((part) => ({ groups: itemsOf(part, "groups"), services: itemsOf(part, "services") }));
+    const stated = parts.map((part) => itemsOf(part, "groups"));
     // An empty list is passed on only if someone wrote it, to be reported: the server's open default would hold.
     const written = Object.entries(rules).filter(
-        ([key, list]) => list.length > 0 || parts.some(({ options }) => key in options),
+        ([key, list]) => list.length > 0 || parts.some((part) => key in part.options),
     );
-    return {
+    const options = {
         ...settings,
         ...Object.fromEntries(written),
         groups: orderGroups(rules.services, rules.authentication, stated),
         guarantees: parts.flatMap((part) => itemsOf(part, "guarantees")),
-        accept: parts.flatMap((part) => itemsOf(part, "accept")),
     };
+    return { options, parts };
 }

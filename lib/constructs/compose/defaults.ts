@@ -1,4 +1,5 @@
 // Only one rule ever applies, so a restriction for all has to be written into each.
+import { SFTP_APPLICATION } from "../../schema/paths";
 import { connectionRuleShape } from "../connection-rule";
 import { Construct, isConstruct, isOptions, Kind, Options, optionsOf } from "../construct";
 import { reveal } from "../inputs";
@@ -7,6 +8,7 @@ import { Placed, Site } from "../mapping/site";
 import { RuleDefaults } from "../policy-props";
 import { serviceRuleShape } from "../service-rule";
 import { Part } from "./parts";
+import { DENIED_WITH_TERMINAL, isDeny } from "./denials";
 import { appliesToEveryone } from "./rules";
 
 const STAGES: Record<keyof RuleDefaults, { kind: Kind; fields: Fields }> = {
@@ -51,13 +53,13 @@ export function applyDefaults(rules: Placed[], stage: keyof RuleDefaults, merged
     return [...rules, ...closing].map((item) => {
         const rule = item.value;
         // A refused connection negotiates nothing.
-        if (!isConstruct(rule, kind) || !isOptions(rule.props) || reveal(rule.props.action) === "deny") {
+        if (!isConstruct(rule, kind) || !isOptions(rule.props) || isDeny(rule.props.action)) {
             return item;
         }
         const own = optionsOf(rule);
         const isLeftOut = (key: string): boolean =>
             !Object.hasOwn(own, key) || (own[key] === undefined && !fields[key].restricts);
-        const filled = defaults.filter(([key]) => isLeftOut(key)).flatMap((entry) => lessOwnSubsystems(entry, own));
+        const filled = defaults.filter(([key]) => isLeftOut(key)).flatMap((entry) => fitted(entry, own));
         return new Placed(
             new Construct(kind, rule.name, { ...own, ...Object.fromEntries(filled) }, rule.place),
             item.place,
@@ -65,22 +67,21 @@ export function applyDefaults(rules: Placed[], stage: keyof RuleDefaults, merged
     });
 }
 
-/** SFTP can be said in `sftp` or in `subsystems`. A rule that says it in one gets no default for it from the other. */
-function lessOwnSubsystems([key, fill]: [string, Placed], own: Options): [string, Placed][] {
-    const isSftp = (subsystem: unknown): boolean => isOptions(subsystem) && reveal(subsystem.type) === "sftp";
-    if (key === "sftp" && [own.subsystems].flat().some(isSftp)) {
+/** A default, less what the rule has said in another way. */
+function fitted([key, fill]: [string, Placed], own: Options): [string, Placed | unknown[]][] {
+    if (DENIED_WITH_TERMINAL.includes(key) && isDeny(own.terminal) && !isDeny(fill.value)) {
         return [];
     }
-    const others = key === "subsystems" && own.sftp !== undefined;
-    return [
-        [
-            key,
-            others
-                ? new Placed(
-                      [fill.value].flat().filter((subsystem) => !isSftp(subsystem)),
-                      fill.place,
-                  )
-                : fill,
-        ],
-    ];
+    const isSftp = (subsystem: unknown): boolean => isOptions(subsystem) && reveal(subsystem.type) === "sftp";
+    if (key === "subsystems" && own.sftp !== undefined) {
+        const others = [fill.value].flat().filter((subsystem) => !isSftp(subsystem));
+        return [[key, new Placed(others, fill.place)]];
+    }
+    if (key === "sftp" && Array.isArray(own.subsystems)) {
+        // It goes last, where it does not shift the subsystems that the rule's extensions count.
+        const settings = isOptions(fill.value) ? fill.value : { action: fill.value };
+        const sftp = new Placed({ type: "sftp", application: SFTP_APPLICATION, ...settings }, fill.place);
+        return own.subsystems.some(isSftp) ? [] : [["subsystems", [...own.subsystems, sftp]]];
+    }
+    return [[key, fill]];
 }

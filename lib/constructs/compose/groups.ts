@@ -4,16 +4,11 @@ import { reveal } from "../inputs";
 import { Placed } from "../mapping/site";
 import { sameValue } from "./parts";
 
-/** One policy's `groups`, and its own service rules. */
-export interface StatedOrder {
-    readonly groups: readonly Placed[];
-    readonly services: readonly Placed[];
-}
-
+/** @param stated Each policy's `groups`. They reorder only the groups that they list. */
 export function orderGroups(
     services: readonly Placed[],
     authentication: readonly Placed[],
-    stated: readonly StatedOrder[],
+    stated: readonly (readonly Placed[])[],
 ): Placed[] {
     const byName = new Map<unknown, Placed[]>();
     /** The one entry for a group, however often it was built. Different groups of one name all stay, and are reported. */
@@ -22,7 +17,7 @@ export function orderGroups(
         const namesakes = byName.get(name) ?? byName.set(name, []).get(name)!;
         return namesakes.find(({ value }) => sameValue(value, item.value)) ?? namesakes[namesakes.push(item) - 1];
     };
-    const listed = stated.map(({ groups }) => groups.map(entryFor));
+    const listed = stated.map((groups) => [...new Set(groups.map(entryFor))]);
     const usedBy = (rules: readonly Placed[]): Placed[] =>
         rules.flatMap(({ value, place }) => {
             const options = isConstruct(value) ? optionsOf(value) : {};
@@ -35,16 +30,7 @@ export function orderGroups(
     const rules = [...services, ...authentication];
     usedBy(rules);
 
-    let order = [...new Set(usedBy(rules))];
-    stated.forEach(({ services: own }, index) => {
-        if (listed[index].length > 0) {
-            const present = new Set(order);
-            order = rearrange(order, [
-                ...new Set([...listed[index], ...usedBy(own).filter((group) => present.has(group))]),
-            ]);
-        }
-    });
-    return order;
+    return listed.reduce(rearrange, [...new Set(usedBy(rules))]);
 }
 
 /** Puts `wanted` in that order into the places that its members hold. One that holds none goes before the next that does. */

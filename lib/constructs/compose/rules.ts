@@ -1,7 +1,7 @@
 // First match wins in Tectia, so composing rules is ordering them.
-import { Construct, isConstruct, isOptions, optionsOf } from "../construct";
-import { reveal } from "../inputs";
+import { Construct, isConstruct, optionsOf } from "../construct";
 import { Placed } from "../mapping/site";
+import { deniesMore } from "./denials";
 import { describeOrigin, includedFirst, itemsOf, Part } from "./parts";
 
 export type RuleList = "connections" | "authentication" | "services";
@@ -20,7 +20,7 @@ export function orderRules(root: Part, key: RuleList): Placed[] {
             if (part === root || !catchAll) {
                 ordered.push(fallback);
                 catchAll ??= appliesToEveryone(fallback.value) ? fallback : undefined;
-            } else if (denials(fallback.value).some((denied) => !denials(catchAll!.value).includes(denied))) {
+            } else if (deniesMore(fallback.value, catchAll.value)) {
                 const blocker = root.site.movedTo(catchAll.place).within(catchAll.value as Construct).place;
                 const [, site] = root.site.enter(key, fallback);
                 const who = `a rule of ${describeOrigin(blocker)}`;
@@ -66,17 +66,4 @@ export function appliesToEveryone(rule: unknown): boolean {
         return appliesToEveryone(who);
     }
     return !Object.hasOwn(options, key) || [who].flat().some((selector) => isConstruct(selector, "everyone"));
-}
-
-/** What a rule denies. A block that can admit through its children is no deny, whatever its own action. */
-function denials(rule: unknown): string[] {
-    const options = isConstruct(rule) && !optionsOf(rule).children ? optionsOf(rule) : {};
-    const isDeny = (value: unknown): boolean => reveal(isOptions(value) ? value.action : value) === "deny";
-    return Object.entries(options).flatMap(([key, value]) => {
-        if (![value].flat().some(isDeny)) {
-            return [];
-        }
-        // A deny of some tunnels is covered only by the very same deny.
-        return reveal(value) === "deny" ? [key] : [`${key}: ${JSON.stringify(value)}`];
-    });
 }

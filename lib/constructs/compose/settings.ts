@@ -38,11 +38,20 @@ const LISTS = new Map<string, (item: unknown) => unknown>([
         "certificateValidation.ocspResponders",
         "certificateValidation.crlPrefetch",
         "emptyBlocks",
-        "extensions",
     ].map((path): [string, () => undefined] => [path, () => undefined]),
 ]);
 
-const NOT_SETTINGS = ["name", "include", "connections", "authentication", "services", "groups", "guarantees", "accept"];
+const NOT_SETTINGS = [
+    "name",
+    "include",
+    "connections",
+    "authentication",
+    "services",
+    "groups",
+    "guarantees",
+    "accept",
+    "extensions",
+];
 
 /** A value, and the values that compete with it. Only the including policy can settle that, so it is kept to the end. */
 class Contested extends Placed {

@@ -30,8 +30,11 @@ export class Site {
 
     /** Inside a component, the place stays the line that included it. An included XML file is the user's own. */
     within({ place }: Construct): Site {
-        const isOwn = this.place.component === undefined || isXmlLine(place);
-        return this.movedTo(isOwn ? place : builtIn(this.place, place));
+        const { component } = this.place;
+        if (component === undefined) {
+            return this.movedTo(place);
+        }
+        return this.movedTo(isXmlLine(place) ? { ...place, component } : builtIn(this.place, place));
     }
 
     movedTo(place: Place): Site {

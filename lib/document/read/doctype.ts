@@ -1,5 +1,6 @@
 // The DOCTYPE and its internal subset, which the synchronous XML parsers on npm hand over unread.
 import { isChar, NAME_RE } from "xmlchars/xml/1.0/ed5";
+import { characterProblem } from "../checks/values";
 import { Place } from "../tree";
 import { lineAt, refuse } from "./refusal";
 
@@ -23,7 +24,9 @@ export interface Doctype {
 
 const S = "[ \\t\\n]";
 const LITERAL = `(?:"[^"]*"|'[^']*')`;
-const EXTERNAL_ID = `(?:SYSTEM|PUBLIC${S}+${LITERAL})${S}+(?<system>${LITERAL})`;
+const PUBLIC_CHARACTERS = "-\\w \\n()+,./:=?;!*#@$%";
+const PUBLIC_ID = `(?:"[${PUBLIC_CHARACTERS}']*"|'[${PUBLIC_CHARACTERS}]*')`;
+const EXTERNAL_ID = `(?:SYSTEM|PUBLIC${S}+${PUBLIC_ID})${S}+(?<system>${LITERAL})`;
 const sticky = (source: string): RegExp => new RegExp(source, "y");
 
 const FILLER = sticky(`${S}+|<!--(?<comment>[^]*?)-->|<\\?[^]*?\\?>`);
@@ -62,7 +65,9 @@ export function readDoctype(text: string, file?: string): Doctype | undefined {
                 refuse("xml", 'A comment holds "--". Remove it.', here());
             }
             comments.push(filler.comment);
-        } else if (entity && NAME_RE.test(entity.name!)) {
+        } else if (/^<\?(xml\b(?!-)|[^\w:])/i.test(text.slice(at, at + 7))) {
+            refuse("xml", "The DOCTYPE holds an XML declaration or a malformed instruction. Remove it.", here());
+        } else if (entity && NAME_RE.test(entity.name!) && !entity.system?.includes("#")) {
             const value = entity.value === undefined ? undefined : replacementText(entity.value.slice(1, -1), here);
             // The first declaration of a name is the one that binds.
             if (!entities.has(entity.name!)) {
@@ -81,6 +86,9 @@ export function readDoctype(text: string, file?: string): Doctype | undefined {
                 here(),
             );
         }
+    }
+    if (characterProblem(text.slice(start, offset))) {
+        refuse("xml", "The DOCTYPE has a character that XML cannot hold. Remove it.", here());
     }
     return { name: opening.name!, systemId: opening.system?.slice(1, -1), entities, comments, start, end: offset };
 }

@@ -18,6 +18,8 @@ export const PREDEFINED = new Map(Object.entries({ amp: "&", lt: "<", gt: ">", q
 
 const REFERENCES = /<!--[^]*?(?:-->|$)|<!\[CDATA\[[^]*?(?:\]\]>|$)|<\?[^]*?(?:\?>|$)|&([^\s&;<#]+);/g;
 
+const TEXT_DECLARATION = /^<\?xml(\s+version\s*=\s*(["'])1\.\d+\2)?\s+encoding\s*=\s*(["'])[A-Za-z][\w.-]*\3\s*\?>$/;
+
 interface Expansion {
     size: number;
     references: number;
@@ -115,7 +117,7 @@ export class Entities {
         }
         try {
             const { file, bytes } = this.load(systemId);
-            return { file, text: decode(bytes, file).replace(/^<\?xml\s[^>]*\?>/, lineEndsOf) };
+            return { file, text: withoutDeclaration(decode(bytes, file), file) };
         } catch (error) {
             if (error instanceof PolicyError) {
                 throw error;
@@ -127,6 +129,18 @@ export class Entities {
             );
         }
     }
+}
+
+function withoutDeclaration(text: string, file: string): string {
+    return text.replace(/^<\?xml\s[^>]*\?>/, (declaration) =>
+        TEXT_DECLARATION.test(declaration)
+            ? lineEndsOf(declaration)
+            : refuse(
+                  "xml",
+                  'The declaration of an included file must name its encoding. Write <?xml version="1.0" encoding="UTF-8"?>, or remove it.',
+                  { file, line: 1 },
+              ),
+    );
 }
 
 /** What is left of text that is cut out, so that later lines keep their numbers. */

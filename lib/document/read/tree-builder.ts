@@ -42,7 +42,12 @@ export class TreeBuilder {
         parser.on("closetag", () => {
             this.latest = { element: this.closeElement(), source, line: parser.line };
         });
+        const depth = this.open.length;
         parser.on("text", (text) => {
+            // The parser looks for this only inside an element, and an entity's text may stand in none.
+            if (this.open.length === depth && text.includes("]]>") && source.text.includes("]]>")) {
+                refuse("xml", 'An entity holds "]]>", which XML does not allow in text. Write ]]&gt;.', here());
+            }
             text.split(MARK).forEach((piece, index) =>
                 index % 2 === 0 ? this.addText(piece) : this.read(this.entities.get(piece)!, here()),
             );
