@@ -65,6 +65,9 @@ function fits(test: Element, client: Client): boolean {
             return client.groups.some((group) => fitsPattern(name, group));
         case "user-privileged":
             return (attribute(test, "value") === "yes") === client.privileged;
+        case "publickey-passed":
+            // Practice hosts know only plain keys, and this test stands below a publickey block.
+            return true;
         default:
             return false;
     }

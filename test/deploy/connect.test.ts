@@ -6,6 +6,7 @@ import { AddressInfo, createServer } from "node:net";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { utils } from "ssh2";
+import { baseline } from "../../lib";
 import { Connection, inspectHost, rollOut } from "../../lib/deploy";
 import { parsePin } from "../../lib/deploy/transport/host-keys";
 import { newKeyPair, PracticeHost } from "../../practice";
@@ -115,6 +116,16 @@ scenarios("logging in", (test) => {
     test("with only group exchange, aes-ctr and hmac-sha2 on offer", { kind: "openssh" }, async (host) => {
         assertResult(await deploy(host, policy(oldest)));
         assertResult(await deploy(host, policy(oldest.replace("aes256", "aes128"))));
+    });
+
+    test("under each choice of baseline", { kind: "openssh", hostKeyTypes: ["ecdsa"] }, async (host) => {
+        for (const release of ["6.4", "6.6"] as const) {
+            for (const fips of [false, true]) {
+                const xml = await baseline({ release, fips }).toXml();
+                assertResult(await deploy(host, xml));
+                assert.equal(host.loaded, xml);
+            }
+        }
     });
 
     test(
