@@ -4,7 +4,7 @@ import { Assumption } from "./facts";
 import { FALSE, TRUE } from "./logic/circuit";
 import { methodOf } from "./model/authentication";
 import { RequestKind } from "./model/decision";
-import { signature, within } from "./model/elements";
+import { bodyOf, within } from "./model/elements";
 import { Model } from "./model/model";
 import { Match } from "./model/selectors";
 import { START } from "./model/state";
@@ -45,9 +45,7 @@ export function premises(model: Model, kinds: readonly RequestKind[]): Set<Assum
             assume("deepest-set-group", state.group && at.element.attributes["set-group"]);
         }
     }
-    const distinct = new Map<string, Located | undefined>(
-        services.rules.map((rule) => [signature(rule.element, ["group"]), rule]),
-    );
+    const distinct = new Map<string, Located | undefined>(services.rules.map((rule) => [bodyOf(rule), rule]));
     for (const rule of services.section ? distinct.values() : [undefined]) {
         for (const kind of kinds) {
             const reasons = kind === "login" ? [] : model.decide(rule, kind, START).reasons();

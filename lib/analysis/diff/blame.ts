@@ -1,7 +1,7 @@
 // Which rules answer for a difference, whom that takes in, and how to say so.
 import { Located, pathOf } from "../../document/tree";
 import { Lit, TRUE } from "../logic/circuit";
-import { listed, remember, signature, within } from "../model/elements";
+import { bodyOf, listed, remember, within } from "../model/elements";
 import { Model } from "../model/model";
 import { Leg } from "../route";
 import { shortList, testWords, whoWords } from "../wording";
@@ -44,6 +44,7 @@ export function referenceTo({ at, stage }: Leg): RuleReference {
 
 export class Blame {
     private readonly contents = new Map<Located, string>();
+    private readonly exceptions = new Map<string, boolean>();
     private readonly known = new Map<string, Set<string>>();
     private readonly byPath = new Map<number, Map<string, Located>>();
 
@@ -73,7 +74,7 @@ export class Blame {
         return {
             region,
             who: (...exception) =>
-                `${aside.possible(described, ...exception) ? "some" : "all"} logins${which}${edits.length > 0 ? ` (${edits.join("; ")})` : ""}`,
+                `${remember(this.exceptions, [described, ...exception].join(), () => aside.possible(described, ...exception)) ? "some" : "all"} logins${which}${edits.length > 0 ? ` (${edits.join("; ")})` : ""}`,
         };
     }
 
@@ -152,7 +153,7 @@ export class Blame {
         const content = (one: Located): string =>
             remember(this.contents, one, () => {
                 const above = one.parent?.element.name === "authentication" ? content(one.parent) : "";
-                return above + signature(one.element, ["name", "group", "authentication"]);
+                return above + bodyOf(one);
             });
         return [...new Set([...chosen, ...(at ? [at] : [])])].map(content).join();
     }

@@ -4,7 +4,7 @@ import { METHOD_ELEMENTS } from "../../schema/elements";
 import { constant, FALSE, Lit, not } from "../logic/circuit";
 import { flagVariable, OverBudget } from "../logic/variable";
 import { isForced } from "../model/commands";
-import { allows, remember, signature, visible, within } from "../model/elements";
+import { allows, bodyOf, remember, signature, visible, within } from "../model/elements";
 import { Model } from "../model/model";
 import { Leg, routeOf } from "../route";
 import { settingWords } from "../wording";
@@ -201,11 +201,15 @@ export function settingsDiff(models: Pair<Model>, blame: Blame, undecided: Undec
 function compareSetting(models: Pair<Model>, blame: Blame, { name, stage, read }: Setting, result: Found): void {
     const { circuit, solver } = models[0].space;
     const markers = new Map<string, Lit>();
+    const byBody = new Map<string, Lit>();
     const marked = new Map<Located | undefined, Lit>();
     const marker = (at: Located | undefined): Lit =>
         remember(marked, at, () => {
-            const value = read(at);
-            return value ? remember(markers, keyOf(value), () => circuit.atom(flagVariable(), true)) : FALSE;
+            const mark = (): Lit => {
+                const value = read(at);
+                return value ? remember(markers, keyOf(value), () => circuit.atom(flagVariable(), true)) : FALSE;
+            };
+            return at?.element.name === "rule" ? remember(byBody, bodyOf(at), mark) : mark();
         });
     const over = (model: Model, then: (at: Located | undefined) => Lit): Lit =>
         stage === "connection"

@@ -1,7 +1,7 @@
 import { Located } from "../../document/tree";
 import { constant, not } from "../logic/circuit";
 import { isForced } from "../model/commands";
-import { allows, cite, signature, within } from "../model/elements";
+import { allows, bodyOf, cite, within } from "../model/elements";
 import { Model } from "../model/model";
 import { sftpElements } from "../model/rule";
 import { Groups } from "../model/services";
@@ -41,7 +41,7 @@ export function lintGroupOrder({ authentication, services, space }: Model, linte
     const reported = new Set<Located>();
     const body = (group: Located): string | undefined => {
         const rule = services.ruleOf(group);
-        return rule && signature(rule.element, ["group"]);
+        return rule && bodyOf(rule);
     };
     const check = ({ main, rival }: Groups): void => {
         const rank = new Map(rival.items.map((group, index) => [group, index]));

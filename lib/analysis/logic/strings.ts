@@ -84,6 +84,10 @@ export class Strings implements Domain<string, Pattern> {
             this.whole.test(value) &&
             wanted.every((one) => one.test(value)) &&
             !unwanted.some((one) => one.test(value));
+        const exact = wanted.find(({ literal }) => literal !== undefined)?.literal;
+        if (exact !== undefined && good(exact)) {
+            return exact;
+        }
         const guesses = [
             ...wanted.flatMap(({ sample }) => (sample ? FILLERS.map(sample) : [])),
             this.ordinary,

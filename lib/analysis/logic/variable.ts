@@ -19,6 +19,7 @@ export class OverBudget extends Error {}
 /** One thing that a decision may depend on. An atom of it is true when one of its values fits the atom's test. */
 export class Variable<Value = unknown, Test = unknown> {
     private readonly atoms = new Map<string, number>();
+    private ordinaryAtoms?: Set<number>;
     private readonly table = new Map<string, { node: number; test: Test }[]>();
 
     /** @param many Whether it holds any number of values, like a user's groups, and not exactly one. */
@@ -40,12 +41,20 @@ export class Variable<Value = unknown, Test = unknown> {
             const entries = this.table.get(bucket) ?? [];
             this.table.set(bucket, entries);
             entries.push({ node, test });
+            if (!this.many && this.domain.fits(test, this.domain.ordinary)) {
+                this.ordinaryAtoms?.add(node);
+            }
         }
         return node;
     }
 
     /** The atoms that these values make true. */
     atomsOf(values: readonly Value[]): Set<number> {
+        const ordinary = !this.many && values[0] === this.domain.ordinary;
+        return ordinary ? new Set((this.ordinaryAtoms ??= this.lookUp(values))) : this.lookUp(values);
+    }
+
+    private lookUp(values: readonly Value[]): Set<number> {
         const found = new Set<number>();
         for (const value of values) {
             for (const bucket of this.domain.buckets(value)) {

@@ -76,6 +76,16 @@ export function signature(element: Element, omit: readonly string[] = []): strin
     return `${element.name} ${values.join()} ${JSON.stringify(text)}(${children.join()})`;
 }
 
+const bodies = new WeakMap<Element, string>();
+
+/** The signature of what a rule says, whatever it is called, and without the blocks nested in it. */
+export function bodyOf({ element }: Located): string {
+    if (!bodies.has(element)) {
+        bodies.set(element, signature(element, element.name === "rule" ? ["group"] : ["name", "authentication"]));
+    }
+    return bodies.get(element)!;
+}
+
 /** Such as `a, b and c`. */
 export function listed(items: readonly string[], conjunction = "and"): string {
     return items.length <= 1 ? items.join("") : `${items.slice(0, -1).join(", ")} ${conjunction} ${items.at(-1)}`;

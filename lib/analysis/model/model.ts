@@ -4,7 +4,7 @@ import { literalPattern } from "../logic/pattern";
 import { IPV4, IPV6, MAPPED } from "./addresses";
 import { Authentication, Level, Outcomes } from "./authentication";
 import { Decision, RequestKind, ServiceKind } from "./decision";
-import { remember, within } from "./elements";
+import { bodyOf, remember, within } from "./elements";
 import { Listeners } from "./listeners";
 import { Rules, subsystemName } from "./rule";
 import { Choice } from "./selectors";
@@ -50,6 +50,7 @@ export class Model {
     /** That the user gets through authentication, whatever comes before and after. */
     readonly authenticates: Outcomes;
     private readonly rules: Rules;
+    private readonly bodies = new Map<Located, Record<string, Lit>>();
     private readonly grants = new Map<RequestKind, Outcomes>();
 
     constructor(
@@ -120,10 +121,25 @@ export class Model {
             : this.rules.builtIn(kind, privileged);
     }
 
+    /** A rule that says the same as another, here or in the policy that it is compared with, is read once. */
+    private granted(rule: Located | undefined, kind: ServiceKind, state: State): Lit {
+        const decide = (): Lit => this.decide(rule, kind, state).granted;
+        if (!rule || state.account) {
+            return decide();
+        }
+        // Reading a rule is what notes its secrets, so one that has any is always read.
+        const hasSecret = (element: Element): boolean =>
+            element.secret !== undefined || element.children.some(hasSecret);
+        const shared: Record<string, Lit> = remember(this.bodies, rule, () =>
+            hasSecret(rule.element) ? {} : remember(this.space.bodies, bodyOf(rule), () => ({})),
+        );
+        return (shared[kind] ??= decide());
+    }
+
     /** The stages after the connection, for one kind of request. */
     outcomes(kind: RequestKind): Outcomes {
         return remember(this.grants, kind, () =>
-            this.served((rule, state) => (kind === "login" ? TRUE : this.decide(rule, kind, state).granted)),
+            this.served((rule, state) => (kind === "login" ? TRUE : this.granted(rule, kind, state))),
         );
     }
 

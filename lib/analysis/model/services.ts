@@ -1,7 +1,7 @@
 // Which service rule a login gets.
 import { isPending, Located } from "../../document/tree";
 import { Lit } from "../logic/circuit";
-import { identity, remember, signature, within } from "./elements";
+import { bodyOf, identity, remember, signature, within } from "./elements";
 import { Choice, matchesOf } from "./selectors";
 import { extensionsOf } from "./space";
 import { State } from "./state";
@@ -58,11 +58,7 @@ export class Services {
             const matches = matchesOf(groups, state, surroundings);
             const outcome = (group: Located): string => {
                 const rule = this.ruleOf(group);
-                return extensionsOf(group).length > 0
-                    ? signature(group.element)
-                    : rule
-                      ? signature(rule.element, ["group"])
-                      : "";
+                return extensionsOf(group).length > 0 ? signature(group.element) : rule ? bodyOf(rule) : "";
             };
             const inOrder = (order: readonly number[]): Choice =>
                 new Choice(

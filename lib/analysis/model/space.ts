@@ -30,6 +30,8 @@ export class Space {
     readonly doubts = new Map<Variable, Doubt>();
     /** The conditions of the first policy's lists, by role. */
     readonly lists = new Map<string, readonly Lit[]>();
+    /** For each distinct body of a service rule, what it grants of each kind of request. */
+    readonly bodies = new Map<string, Record<string, Lit>>();
     private readonly doubtByKey = new Map<string, Lit>();
     private readonly labels = new Map<string, string>();
 

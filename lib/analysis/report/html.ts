@@ -74,5 +74,5 @@ svg text.title { font-weight: 600; }
 svg rect.admit { fill: #e1f4e7; stroke: #14602f; }
 svg rect.refuse { fill: #fde5e5; stroke: #9b1c1c; }
 @page { size: landscape; margin: 12mm; }
-@media print { body { margin: 0; padding: 0; font-size: 11px; print-color-adjust: exact; } th, small, .badge { font-size: 10px; } }
+@media print { th, td { padding: 4px; } body { margin: 0; padding: 0; font-size: 11px; print-color-adjust: exact; } th, small, .badge { font-size: 10px; } }
 `);
