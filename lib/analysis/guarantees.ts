@@ -1,17 +1,12 @@
 import { finding, Finding } from "../document/finding";
-import { Element, MASK, PolicyDocument, StatedGuarantee } from "../document/tree";
+import { PolicyDocument, StatedGuarantee } from "../document/tree";
+import { Breach, breachesOf } from "./breaches";
 import { Assumption, describeAssumptions } from "./facts";
-import { METHODS, QuestionError, Witness } from "./login";
-import { FALSE, Lit, not, TRUE } from "./logic/circuit";
+import { QuestionError, Witness } from "./login";
 import { OverBudget } from "./logic/variable";
-import { hasCertificate } from "./model/certificates";
-import { RequestKind, SERVICE_KINDS } from "./model/decision";
-import { cite, listed } from "./model/elements";
+import { cite, listed, visible } from "./model/elements";
 import { Model, modelOf } from "./model/model";
-import { compileMatch } from "./model/selectors";
-import { START } from "./model/state";
-import { matchPremises, premises } from "./premises";
-import { compileRequestSet, RequestSet } from "./requests";
+import { premises } from "./premises";
 import { routeOf } from "./route";
 import { Example, search } from "./search";
 import { describeLogin } from "./situation";
@@ -102,21 +97,20 @@ function judge(model: Model, stated: StatedGuarantee): Verdict {
         return waiting("one of its values, which is not known yet");
     }
     try {
-        const { scope, cases, facts } = compile(model, stated);
+        const { scope, breaches, facts } = breachesOf(model, stated);
         const used = (): Assumption[] => [
             ...facts,
             ...premises(
                 model,
-                cases.map(({ kind }) => kind),
+                breaches.map(({ kind }) => kind),
             ),
         ];
         const doubtful: Example[] = [];
-        for (const { kind, where } of cases) {
-            const granted = model.grant(kind);
-            const claim = model.space.circuit.all([scope, where, stated.kind === "never" ? granted : not(granted)]);
-            const example = search(model.space, { kind, given: model.possible(kind), claim });
+        for (const breach of breaches) {
+            const { kind } = breach;
+            const example = search(model.space, { kind, given: model.possible(kind), claim: breach.claim() });
             if (example?.sure) {
-                const message = `The guarantee ${JSON.stringify(stated.name)} is broken: ${breach(model, stated, kind, example)}`;
+                const message = `The guarantee ${JSON.stringify(stated.name)} is broken: ${describeBreach(model, stated, breach, example)}`;
                 return { status: "broken", message, witness: example.witness, premises: used };
             }
             doubtful.push(...(example ? [example] : []));
@@ -144,66 +138,24 @@ function judge(model: Model, stated: StatedGuarantee): Verdict {
     }
 }
 
-function breach(model: Model, stated: StatedGuarantee, kind: RequestKind, { assignment, witness }: Example): string {
-    const { deciding } = routeOf(model, kind, assignment);
+function describeBreach(model: Model, stated: StatedGuarantee, { kind, bySession }: Breach, example: Example): string {
+    const { assignment, witness } = example;
+    const { deciding, ending } = routeOf(model, kind, assignment);
     const by = deciding.at ? `by ${cite(deciding.at)}` : `since ${deciding.otherwise}`;
     const outcome = stated.kind === "always" ? "is refused" : kind === "login" ? "gets in" : "is granted it";
-    return `${describeLogin(witness)}, ${outcome} ${by}. Change the rules, or state the exception in the guarantee.`;
-}
-
-/** The logins that a guarantee is about, and the requests of each kind. */
-function compile(
-    model: Model,
-    stated: StatedGuarantee,
-): { scope: Lit; cases: Pick<RequestSet, "kind" | "where">[]; facts: Assumption[] } {
-    const { space } = model;
-    const { circuit, inputs } = space;
-    const secret = stated.secret ?? false;
-    const matching = (selectors: readonly Element[]): ReturnType<typeof compileMatch> =>
-        compileMatch(
-            selectors.map((element, index) => ({ element, position: index + 1 })),
-            START,
-            { ...model.surroundings, guarantee: true },
-        );
-    const [match, except] = [matching(stated.match), matching(stated.except)];
-    const methods = stated.methods ?? METHODS;
-    const strange = methods.find((method) => !METHODS.some((known) => known === method));
-    if (strange !== undefined) {
-        throw new QuestionError(
-            `${secret ? MASK : JSON.stringify(strange)} is not a method. Use ${listed(METHODS, "or")}.`,
-        );
-    }
-    // Passing more never takes access away, so `never` may leave open which of its methods the login uses.
-    const able = METHODS.map((method) =>
-        !methods.includes(method)
-            ? not(inputs.method(method))
-            : stated.kind === "always"
-              ? inputs.method(method)
-              : TRUE,
-    );
-    // Where no CA is configured, whoever can pass a method does so with a plain key.
-    const aboutCertificates = match.selectors.flat().some(({ at }) => at.element.name.endsWith("certificate"));
-    const plainKeys = stated.kind === "always" && !model.surroundings.trustsCa && !aboutCertificates;
-    const holders = plainKeys ? (["certificate", "hostCertificate"] as const) : [];
-    const scope = circuit.all([
-        match.fits,
-        not(stated.except.length > 0 ? except.fits : FALSE),
-        ...able,
-        ...holders.map((holder) => not(hasCertificate(space, holder))),
-    ]);
-
-    const sets = (stated.exceptRequests ?? stated.requests ?? ["login"]).map((text) =>
-        compileRequestSet(space, text, secret),
-    );
-    const named = (kind: RequestKind): Lit =>
-        circuit.any(sets.filter((set) => set.kind === kind).map(({ where }) => where));
-    const cases = stated.exceptRequests
-        ? SERVICE_KINDS.filter((kind) => kind !== "peer").map((kind) => ({ kind, where: not(named(kind)) }))
-        : [...new Set(sets.map(({ kind }) => kind))].map((kind) => ({ kind, where: named(kind) }));
-    const facts = [
-        ...matchPremises(match),
-        ...matchPremises(except),
-        ...sets.flatMap(({ notes }) => notes.map(({ fact }) => fact)),
-    ];
-    return { scope, cases: cases.filter(({ where }) => where !== FALSE), facts };
+    const account = ending?.state.account;
+    const typed =
+        witness.methods.includes("keyboard-interactive") && stated.methods?.includes("keyboard-interactive") === false;
+    const where = stated.place?.component
+        ? "(in a library component: yieldsTo, or baseline's except)"
+        : "in the guarantee";
+    return [
+        `${describeLogin(witness)}, ${outcome}${stated.withoutChroot ? " with no chroot" : ""} ${by}.`,
+        typed && "Keyboard-interactive asks there for no more than the account's password.",
+        bySession &&
+            `The session runs as ${account ? visible(account.element, "name") : "another account"}, which fits the guarantee or may do so; a child of the set-user block that denies such accounts rules that out.`,
+        `Change the rules, or state the exception ${where}.`,
+    ]
+        .filter(Boolean)
+        .join(" ");
 }

@@ -77,7 +77,9 @@ ${findings(reviewed)}
 `.text;
 }
 
-function promiseWords({ kind, match, methods, requests = ["login"], exceptRequests, secret }: StatedGuarantee): string {
+function promiseWords(stated: StatedGuarantee): string {
+    const { kind, match, methods, requests = ["login"], exceptRequests, secret } = stated;
+    const end = stated.withoutChroot ? " without a chroot." : ".";
     const show = (items: readonly string[], conjunction: string): string =>
         secret ? MASK : listed(items, conjunction);
     const who = selectorWords(match, Infinity);
@@ -85,11 +87,11 @@ function promiseWords({ kind, match, methods, requests = ["login"], exceptReques
     const limits = [who, able].filter(Boolean).join("; ");
     const logins = `${kind === "never" ? "No" : "Every"} login${limits && ` (${limits})`}`;
     if (exceptRequests) {
-        return `${logins} is granted ${kind === "never" ? "anything" : "everything"} but ${show(exceptRequests, "and") || "the login"}.`;
+        return `${logins} is granted ${kind === "never" ? "anything" : "everything"} but ${show(exceptRequests, "and") || "the login"}${end}`;
     }
     return requests.join() === "login"
         ? `${logins} gets in.`
-        : `${logins} is granted ${show(requests, kind === "never" ? "or" : "and")}.`;
+        : `${logins} is granted ${show(requests, kind === "never" ? "or" : "and")}${end}`;
 }
 
 function guarantees(stated: readonly StatedGuarantee[], results: readonly GuaranteeResult[]): Markup {

@@ -58,6 +58,7 @@ function singlePurpose(
     props: SinglePurposeProps,
     service: ServiceSettings,
     exceptRequest: OneOrMany<Input<RequestName>>,
+    jailed = false,
 ): Policy {
     const { match } = props;
     const { include, stated } = exceptionsOf(props.yieldsTo);
@@ -65,7 +66,12 @@ function singlePurpose(
         name: `${kind}(${name})`,
         include,
         services: [new ServiceRule({ group: new Group(`${kind}.${name}`, { match }), ...NOTHING, ...service })],
-        guarantees: [never(`${kind}.${name}.nothing-else`, { match, exceptRequest, ...stated })],
+        guarantees: [
+            never(`${kind}.${name}.nothing-else`, { match, exceptRequest, ...stated }),
+            ...(jailed
+                ? [never(`${kind}.${name}.jailed`, { match, request: exceptRequest, withoutChroot: true, ...stated })]
+                : []),
+        ],
     });
 }
 
@@ -85,6 +91,7 @@ export function sftpOnly(name: string, props: SftpOnlyProps): Policy {
         props,
         { sftp: chroot === false ? "allow" : { action: "allow", chroot } },
         "sftp",
+        chroot !== false,
     );
 }
 

@@ -42,6 +42,11 @@ export interface GuaranteeProps {
     readonly request?: OneOrMany<Input<RequestName>>;
     /** In place of `request`: anything but these, and the login itself. */
     readonly exceptRequest?: OneOrMany<Input<RequestName>>;
+    /**
+     * For `never`: counts only the grants that no chroot confines, so it promises a jail and not a refusal.
+     * @default false
+     */
+    readonly withoutChroot?: boolean;
     /** Why it exists, or why it has its exception. The report shows it. */
     readonly reason?: string;
 }
@@ -76,6 +81,7 @@ const FIELDS: Fields<GuaranteeProps> = {
     methods: narrowing,
     request: narrowing,
     exceptRequest: narrowing,
+    withoutChroot: handledElsewhere,
     reason: handledElsewhere,
 };
 
@@ -139,7 +145,12 @@ export function stateGuarantee(value: unknown, outer: Site): StatedGuarantee | u
     if (options.has("request") && options.has("exceptRequest")) {
         site.error("guarantee", "request and exceptRequest exclude each other. Keep one.");
     }
+    const [withoutChroot = false, chrootSite] = options.get("withoutChroot") ?? [];
+    if (typeof withoutChroot !== "boolean") {
+        chrootSite!.wrongType(withoutChroot, "true or false");
+    }
     const stated = {
+        withoutChroot: withoutChroot === true,
         match: selectors("match"),
         except: selectors("except"),
         methods: strings("methods"),

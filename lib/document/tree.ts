@@ -57,6 +57,8 @@ export interface StatedGuarantee {
     /** At most one of these two is given; neither means `login`. */
     readonly requests?: readonly string[];
     readonly exceptRequests?: readonly string[];
+    /** Counts only the grants that no chroot confines. */
+    readonly withoutChroot?: boolean;
     /** Why it exists, or why it has its exception. */
     readonly reason?: string;
     /** Whether any of its values is a secret, or is not known yet. */

@@ -56,6 +56,71 @@ describe("the library", () => {
         assert.deepEqual([verdict, trace.at(-1)!.file], ["allow", __filename]);
     });
 
+    const broken = async (props: tectia.PolicyProps) => {
+        const policy = new tectia.Policy(props);
+        const results = (await tectia.checkGuarantees(policy)).filter(({ status }) => status !== "holds");
+        for (const { witness } of results) {
+            assert.equal((await tectia.explain(policy, witness!)).verdict, "allow");
+        }
+        return results.map(({ name }) => name);
+    };
+
+    it("holds a never to the account that set-user switches to", async () => {
+        const switching = (setUser: string, more: tectia.AuthBlockProps = {}) => [
+            new tectia.AuthBlock("p", { match: { user: "u" }, methods: { publickey: {} }, setUser, ...more }),
+        ];
+        const include = [tectia.baseline()];
+        assert.deepEqual(await broken({ include, authentication: switching("root") }), [
+            "baseline.no-privileged-login",
+        ]);
+        const children = [new tectia.AuthBlock({ match: { privileged: true }, action: "deny" })];
+        assert.deepEqual(await broken({ include, authentication: switching("app", { children }) }), []);
+        const guarantees = [
+            tectia.never("no-root", { match: { user: "root" } }),
+            tectia.never("only-u", { match: { user: "root" }, except: { user: "u" } }),
+        ];
+        assert.deepEqual(await broken({ guarantees, authentication: switching("root") }), ["no-root"]);
+        assert.deepEqual(await broken({ guarantees, authentication: switching("app") }), []);
+    });
+
+    it("catches a rule that takes SFTP users out of their jail", async () => {
+        const jail = (name: string, chroot: string | false) =>
+            tectia.sftpOnly(name, { match: { group: name }, chroot });
+        const guard = (sftp: tectia.ServiceRuleProps["sftp"]) => [
+            new tectia.ServiceRule({
+                group: new tectia.Group("g", { match: { user: "u" } }),
+                terminal: "deny",
+                sftp,
+                placement: "first",
+            }),
+        ];
+        const include = [tectia.baseline(), jail("a", "/srv/a"), jail("b", "/srv/b")];
+        assert.deepEqual(await broken({ include, services: guard({ chroot: "/srv/u" }) }), []);
+        assert.deepEqual(await broken({ include, services: guard("allow") }), [
+            "sftpOnly.a.jailed",
+            "sftpOnly.b.jailed",
+        ]);
+        assert.equal((await broken({ include, services: guard({ chroot: "/srv/.." }) })).length, 2);
+        assert.deepEqual(
+            await broken({ include: [tectia.baseline(), jail("a", false)], services: guard("allow") }),
+            [],
+        );
+    });
+
+    it("does not take a password over keyboard-interactive for a second factor", async () => {
+        const guard = (type: "password" | "pam") => {
+            const children = [new tectia.AuthBlock({ methods: { keyboardInteractive: { submethods: [{ type }] } } })];
+            const block = new tectia.AuthBlock({
+                match: { user: "u" },
+                methods: { publickey: {} },
+                children,
+                placement: "first",
+            });
+            return broken({ include: [tectia.multiFactor("m")], authentication: [block] });
+        };
+        assert.deepEqual([await guard("password"), await guard("pam")], [["multiFactor.m.needs-second-factor"], []]);
+    });
+
     it("answers nothing about an invalid policy", async () => {
         const policy = new tectia.Policy({ connections: [new tectia.ConnectionRule({ match: { ip: "10.0.0" } })] });
         await assert.rejects(tectia.report(policy), tectia.PolicyError);

@@ -2,7 +2,7 @@ import { Element, Located, PolicyDocument } from "../../document/tree";
 import { FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { literalPattern } from "../logic/pattern";
 import { IPV4, IPV6, MAPPED } from "./addresses";
-import { Authentication, Level, Outcomes } from "./authentication";
+import { Authentication, Level, Outcomes, Passes } from "./authentication";
 import { Decision, RequestKind, ServiceKind } from "./decision";
 import { bodyOf, remember, within } from "./elements";
 import { Listeners } from "./listeners";
@@ -106,9 +106,9 @@ export class Model {
     }
 
     /** That the user gets through authentication, and `then` is true of the service rule. */
-    served(then: (rule: Located | undefined, state: State) => Lit): Outcomes {
+    served(then: (rule: Located | undefined, state: State) => Lit, passes?: Passes): Outcomes {
         const select = this.services.select(then);
-        return this.authentication.outcomes(({ state }: Level) => select(state));
+        return this.authentication.outcomes(({ state }: Level) => select(state), passes);
     }
 
     decide(rule: Located | undefined, kind: ServiceKind, state: State): Decision {
@@ -122,7 +122,7 @@ export class Model {
     }
 
     /** A rule that says the same as another, here or in the policy that it is compared with, is read once. */
-    private granted(rule: Located | undefined, kind: ServiceKind, state: State): Lit {
+    granted(rule: Located | undefined, kind: ServiceKind, state: State): Lit {
         const decide = (): Lit => this.decide(rule, kind, state).granted;
         if (!rule || state.account) {
             return decide();
