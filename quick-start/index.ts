@@ -25,7 +25,11 @@ const policy = new tectia.Policy({
     listeners: [new tectia.Listener("main", { port: config.getNumber("port") ?? 22 })],
     connections: [
         ...blockedNames.map(
-            (fqdn, n) => new tectia.ConnectionRule(`blocked-${n}`, { match: { ip: { fqdn } }, action: "deny" }),
+            (fqdn, n) =>
+                new tectia.ConnectionRule(`blocked-${n}`, {
+                    match: { ip: { fqdn, allowUndefined: true } },
+                    action: "deny",
+                }),
         ),
         new tectia.ConnectionRule("office", { match: { ip: networks }, ciphers: ["aes256-ctr"] }),
         new tectia.ConnectionRule("others", { action: "deny" }),

@@ -72,12 +72,11 @@ function recordOf({ entry, held, inherits }: Change, outcome?: Outcome): Held | 
     if (outcome.holds !== "previous") {
         return { ...entry, seen: { ...known, digest, unsettled: "its last update was not confirmed" } };
     }
-    const gotIn = outcome.result !== "skipped" && !["settings", "connect", "sudo"].includes(outcome.error?.step ?? "");
     if (!held) {
-        // We may have claimed the file, and then it is ours to restore.
-        const isClaimed = gotIn && outcome.error?.kind !== "ownership";
-        return isClaimed ? { ...entry, seen: { ...known, digest, unsettled: "its first update failed" } } : undefined;
+        // A change that does not stay leaves no claim, so the host is as if we had never been there.
+        return undefined;
     }
+    const gotIn = outcome.result !== "skipped" && !["settings", "connect", "sudo"].includes(outcome.error?.step ?? "");
     // It keeps the old text and settings. A new way in is kept once it has worked, since the old one may be gone.
     const kept = adopt(held, entry, (name) => name === "onDestroy" || (gotIn && isConnection(name)));
     if (outcome.digest !== undefined && digest !== earlier.digest) {

@@ -1,11 +1,10 @@
+import { unescapeXml } from "../deploy/secrets";
 import { MASK } from "../document/tree";
 import type { Template } from "../document/write";
 import type { Settings } from "./plan";
 
 /** Shorter secrets would be found in every sentence. The engine draws the same line. */
 const SHORTEST = 3;
-
-const CHARACTERS: Readonly<Record<string, string>> = { amp: "&", lt: "<", gt: ">", quot: '"' };
 
 /** Takes the secrets of some hosts out of text that is about to be shown. */
 export class Redactor {
@@ -29,10 +28,4 @@ export class Redactor {
     isInside(text: string): boolean {
         return this.secrets.some((secret) => text.includes(secret));
     }
-}
-
-function unescapeXml(text: string): string {
-    return text.replace(/&(?:#(\d+)|(\w+));/g, (whole, code?: string, name?: string) =>
-        code ? String.fromCodePoint(Number(code)) : (CHARACTERS[name!] ?? whole),
-    );
 }

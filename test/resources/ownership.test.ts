@@ -91,6 +91,15 @@ describe("ServerConfig: removal and ownership", () => {
         await assertRestorable(resource, hosts[0]);
     });
 
+    it("can still restore a host whose rename was rolled back", async () => {
+        const { hosts, original, resource } = await deployed();
+        hosts[0].failNext("fail");
+        const renamed = { ...restoring({ www: argsOf(hosts[0]) }), policy: policyWith({ banner: "new" }) };
+        await assert.rejects(resource.up(renamed), /www: activate/);
+        await resource.destroy();
+        assert.equal(fileOf(hosts[0]), original);
+    });
+
     it("hands a host to another resource without running the original in between", async () => {
         const { hosts, resource, assertRestorable } = await deployed();
         const other = new Resource();
