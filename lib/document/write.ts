@@ -1,4 +1,4 @@
-import { create } from "xmlbuilder2";
+import type * as xmlbuilder from "xmlbuilder2";
 import { Element, isSecret, PolicyDocument, TEXT } from "./tree";
 
 /** The text of a file with each secret cut out, and those secrets. Only `text` may be shown or stored in the clear. */
@@ -42,6 +42,8 @@ export function fillTemplate({ text, secrets }: Template): string {
 }
 
 export function writeTemplate({ root, dtdPath }: PolicyDocument): Template {
+    // Loaded here, since the provider and most commands never write.
+    const { create } = module.require("xmlbuilder2") as typeof xmlbuilder;
     const secrets: string[] = [];
     const valueOf = (element: Element, name: string, value: string): string => {
         const escaped = escapeValue(value, name);
@@ -51,7 +53,7 @@ export function writeTemplate({ root, dtdPath }: PolicyDocument): Template {
         secrets.push(escaped);
         return SECRET_MARKER;
     };
-    const write = (parent: ReturnType<typeof create>, element: Element): void => {
+    const write = (parent: ReturnType<typeof xmlbuilder.create>, element: Element): void => {
         const node = parent.ele(element.name);
         for (const [name, value] of Object.entries(element.attributes)) {
             node.att(name, valueOf(element, name, value));
