@@ -1,5 +1,5 @@
 // The names in a file that the schema lacks, as the `extensions` of the construct that holds them.
-import { Element, isSecret, Located, locatedChildren, TEXT } from "../document/tree";
+import { Element, Located, locatedChildren, TEXT } from "../document/tree";
 import { Extension, ExtensionElement } from "./extensions";
 import { Reading } from "./mapping/reading";
 
@@ -11,12 +11,12 @@ export function readExtensions(owner: Element, props: Record<string, unknown>, r
     const found: Extension[] = [];
     const stepTo = ({ element, position }: Located): string => element.name + (position > 1 ? `[${position}]` : "");
     const gather = (at: Located, path: string): void => {
-        const { attributes, extensionAttributes } = at.element;
+        const { extensionAttributes } = at.element;
         const where = path === "" ? {} : { at: path };
         if (extensionAttributes) {
             found.push({
                 ...where,
-                attributes: Object.fromEntries(extensionAttributes.map((name) => [name, attributes[name]])),
+                attributes: attributesOf(at.element, extensionAttributes, reading),
             });
         }
         let waiting: Element[] = [];
@@ -44,14 +44,20 @@ export function readExtensions(owner: Element, props: Record<string, unknown>, r
     }
 }
 
+function attributesOf(element: Element, names: readonly string[], reading: Reading): Record<string, string> {
+    return Object.fromEntries(names.map((name) => [name, reading.value(element, name) as string]));
+}
+
 function readElement(element: Element, reading: Reading): ExtensionElement {
     const { name, attributes, children, text, comments } = element;
     const nested = reading.list(children, (inner) => readElement(inner, reading)) as ExtensionElement[];
     reading.carry(comments);
     return {
         name,
-        ...(Object.keys(attributes).length > 0 && { attributes }),
+        ...(Object.keys(attributes).length > 0 && {
+            attributes: attributesOf(element, Object.keys(attributes), reading),
+        }),
         ...(nested.length > 0 && { children: nested }),
-        ...(text !== undefined && { text: isSecret(element, TEXT) ? (reading.secret(element) as string) : text }),
+        ...(text !== undefined && { text: reading.value(element, TEXT) as string }),
     };
 }

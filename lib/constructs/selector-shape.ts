@@ -2,6 +2,7 @@
 import { didYouMean } from "../document/nearest";
 import { childrenNamed, Element } from "../document/tree";
 import { attributeSpec } from "../schema/elements";
+import { camelCase } from "../schema/values";
 import { isConstruct, isOptions } from "./construct";
 import { filled, many, orWord, readOneOrMany } from "./mapping/children";
 import { allRestricting, Field, Fields, newElement, shape, Shape } from "./mapping/shape";
@@ -108,10 +109,6 @@ function byField(element: string, fields: Fields<PatternMatch>, names?: Readonly
             return tests.size === 0 ? undefined : options;
         },
     };
-}
-
-function camelCase(name: string): string {
-    return name.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
 }
 
 function certificate(element: string): Field {

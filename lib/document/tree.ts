@@ -93,12 +93,26 @@ export function child(element: Element | undefined, name: string): Element | und
     return element?.children.find((candidate) => candidate.name === name && !candidate.extension);
 }
 
-/** Inline private keys and RADIUS secrets are secret whether or not the user marked them. */
+const PASSWORD_IN_URL = /:\/\/[^\s/:@]*:[^\s/]+@/;
+
+/** Attributes that can hold a credential, and how to tell that one does. */
+const CREDENTIALS = new Map([
+    ["init-info", /\b(pin|pass(word|phrase))\s*[(=]/i],
+    ...["proxy-scheme", "http-proxy-url", "socks-server-url", "url"].map((name) => [name, PASSWORD_IN_URL] as const),
+]);
+
+/** Inline private keys, RADIUS secrets, PINs and passwords in URLs are secret whether or not the user marked them. */
 export function isSecret(element: Element, name: string): boolean {
-    if (name === TEXT && (element.name === "private" || element.name === "radius-shared-secret")) {
-        return true;
-    }
-    return element.secret?.includes(name) ?? false;
+    const isKnownSecret =
+        name === TEXT
+            ? element.name === "private" || element.name === "radius-shared-secret"
+            : CREDENTIALS.get(name)?.test(element.attributes[name] ?? "");
+    return isKnownSecret || (element.secret?.includes(name) ?? false);
+}
+
+/** An attribute's written value, or the element's text for `TEXT`. */
+export function written(element: Element, name: string): string | undefined {
+    return name === TEXT ? element.text : element.attributes[name];
 }
 
 export function isPending(element: Element, name: string): boolean {

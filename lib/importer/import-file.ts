@@ -8,8 +8,9 @@ import * as tectia from "../constructs/public";
 import { render } from "../constructs/render";
 import { Finding } from "../document/finding";
 import { ReadDocument } from "../document/read";
-import { Element, Place } from "../document/tree";
+import { Element, Place, TEXT, written } from "../document/tree";
 import { MANAGED_COMMENT } from "../document/write";
+import { camelCase } from "../schema/values";
 import { secretBlanker } from "./blank-secrets";
 import { Code, commentLines, definition, Identifiers, Scope, stringLiteral } from "./typescript";
 
@@ -17,6 +18,8 @@ import { Code, commentLines, definition, Identifiers, Scope, stringLiteral } fro
 export interface MovedSecret {
     readonly key: string;
     readonly element: string;
+    /** An attribute, or `TEXT`. */
+    readonly name: string;
     readonly place?: Place;
 }
 
@@ -31,20 +34,22 @@ const STYLE = { parser: "typescript", printWidth: 120, tabWidth: 4 };
 
 /** @throws PolicyError when the file has errors, or when the module would not mean the same. */
 export async function importFile(file: ReadDocument, inlineSecrets = false): Promise<Imported> {
-    const secrets = new Map<string, Element>();
+    const secrets = new Map<string, string>();
+    const moved: MovedSecret[] = [];
     const counts = new Map<string, number>();
-    const moveToConfig = (element: Element): Code => {
-        const base = element.name === "private" ? "hostPrivateKey" : "radiusSharedSecret";
+    const moveToConfig = (element: Element, name: string): Code => {
+        const base = element.name === "private" ? "hostPrivateKey" : camelCase(name === TEXT ? element.name : name);
         const count = (counts.get(base) ?? 0) + 1;
         counts.set(base, count);
         const key = base + (count === 1 ? "" : count);
-        secrets.set(key, element);
+        secrets.set(key, written(element, name)!);
+        moved.push({ key, element: element.name, name, place: element.place });
         return new Code(`config.requireSecret(${stringLiteral(key)})`);
     };
     const reading = new Reading(inlineSecrets ? undefined : moveToConfig);
     const { props, groups, findings } = convert(file, reading);
 
-    const blank = secretBlanker([...secrets.values()].map(({ text }) => text!));
+    const blank = secretBlanker([...secrets.values()]);
     const clean = (comments: readonly string[]): string[] => {
         const own = comments.filter((comment) => comment !== MANAGED_COMMENT);
         return inlineSecrets ? own : blank(own);
@@ -72,16 +77,16 @@ export async function importFile(file: ReadDocument, inlineSecrets = false): Pro
     const imports = `${secrets.size > 0 ? 'import * as pulumi from "@pulumi/pulumi";\n' : ""}import * as tectia from "pulumi-tectia";\n`;
     return {
         source: `${imports}\n${body}\nexport default policy;\n`,
-        secrets: [...secrets].map(([key, { name, place }]) => ({ key, element: name, place })),
+        secrets: moved,
         findings,
     };
 }
 
 /** Runs the very text that is printed, so that the check covers the generator and the formatter too. */
-function run(body: string, secrets: ReadonlyMap<string, Element>): Construct {
+function run(body: string, secrets: ReadonlyMap<string, string>): Construct {
     class Config {
         requireSecret(key: string): string | undefined {
-            return secrets.get(key)?.text;
+            return secrets.get(key);
         }
     }
     return compileFunction(`"use strict";\n${body}\nreturn policy;`, ["tectia", "pulumi"])(tectia, {

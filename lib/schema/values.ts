@@ -20,6 +20,11 @@ export interface IntegerRange {
     readonly high: number;
 }
 
+/** An XML name as TypeScript spells it. */
+export function camelCase(name: string): string {
+    return name.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
+}
+
 /** The alternatives of a comma-separated value. */
 export function splitList(value: string): string[] {
     return value.split(",").map((item) => item.trim());

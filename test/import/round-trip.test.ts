@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import ts from "typescript";
-import * as tectia from "../../lib/constructs/public";
+import * as tectia from "../../lib";
 import { readXml } from "../../lib/document/read";
 import { importFile } from "../../lib/importer/import-file";
 import { ELEMENTS } from "../../lib/schema/elements";
@@ -226,6 +226,23 @@ export default policy;
                 ["unknown-name"],
             );
         }
+    });
+
+    it("treats a PIN, and a password in a URL, as secrets", async () => {
+        const file = (secret: string) =>
+            wrap(`<params><hostkey><externalkey type="pkcs11" init-info="dll(x) pin(${secret})"/></hostkey>
+                <cert-validation http-proxy-url="http://bob:${secret}@proxy:80/" socks-server-url="socks://bob@proxy:1080/"/></params>`);
+        const source = await imported(file("hunter2"), false);
+        assert.deepEqual(
+            [...source.matchAll(/requireSecret\("(\w+)"\)/g)].map(([, key]) => key),
+            ["initInfo", "httpProxyUrl"],
+        );
+        const changes = await tectia.diff(
+            tectia.Policy.fromXml(file("hunter2")),
+            tectia.Policy.fromXml(file("hunter3")),
+        );
+        assert.equal(changes.changed.length, 2);
+        assert.doesNotMatch(source + JSON.stringify(changes), /hunter/);
     });
 
     it("leaves secrets out, also those that were commented out", async () => {

@@ -1,5 +1,6 @@
 import { Command, Option } from "commander";
 import { formatPlace } from "../../document/finding";
+import { TEXT } from "../../document/tree";
 import type * as importer from "../../importer/import-file";
 import { isModule, loadDocument, LoadOptions, withLoadOptions } from "../load";
 import { mentionFindings, printMessage, printResult, Unanswerable } from "../outcome";
@@ -44,7 +45,7 @@ export function importCommand(): Command {
         });
 }
 
-function howToSet({ key, element, place }: importer.MovedSecret): string {
+function howToSet({ key, element, name, place }: importer.MovedSecret): string {
     const command = `pulumi config set --secret ${key}${element === "private" ? " < FILE-WITH-THAT-TEXT" : ""}`;
-    return `${formatPlace(place)}: the text of <${element}> is left out of the module. Store it, exactly, with: ${command}`;
+    return `${formatPlace(place)}: ${name === TEXT ? "the text" : `"${name}"`} of <${element}> is left out of the module. Store it, exactly, with: ${command}`;
 }

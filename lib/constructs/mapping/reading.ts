@@ -1,4 +1,4 @@
-import { Element } from "../../document/tree";
+import { Element, isSecret, written } from "../../document/tree";
 import { Construct } from "../construct";
 
 /** What is gathered while a tree becomes options. */
@@ -8,8 +8,13 @@ export class Reading {
     private readonly comments = new WeakMap<object, Map<string | number, string[]>>();
     private loose: string[] = [];
 
-    /** @param secret What to put in the place of an inline key or RADIUS secret. */
-    constructor(readonly secret: (element: Element) => unknown = ({ text }) => text) {}
+    /** @param secret What to put in the place of a secret attribute or text. */
+    constructor(private readonly secret: (element: Element, name: string) => unknown = written) {}
+
+    /** An attribute or `TEXT`, or what stands in for it if it is a secret. */
+    value(element: Element, name: string): unknown {
+        return (isSecret(element, name) ? this.secret : written)(element, name);
+    }
 
     /** Holds comments until the option that they belong beside is known. */
     carry(comments: readonly string[] = []): void {

@@ -52,7 +52,10 @@ export function attr(attribute: string): Field {
     return {
         attribute,
         write: (value, into, site) => store(into, attribute, [value], site),
-        read(from, _reading, explicit) {
+        read(from, reading, explicit) {
+            if (isSecret(from, attribute)) {
+                return reading.value(from, attribute);
+            }
             const spec = attributeSpec(from.name, attribute)!;
             const text = from.attributes[attribute] ?? spec.default;
             if (text === undefined || (text === spec.default && !explicit)) {
@@ -104,8 +107,7 @@ export function reference(attribute: string, kind: Kind): Field {
 export const text: Field = {
     attribute: TEXT,
     write: (value, into, site) => store(into, TEXT, [value], site),
-    read: (from, reading) =>
-        textOf(from) === "" ? undefined : isSecret(from, TEXT) ? reading.secret(from) : from.text,
+    read: (from, reading) => (textOf(from) === "" ? undefined : reading.value(from, TEXT)),
 };
 
 /** A list that is written as text, with spaces. */
