@@ -1,9 +1,10 @@
 // Changes a 20 KB file under sudo and reloads, on real OpenSSH hosts on loopback: `pulumi up`, pyinfra and Ansible.
 // Arguments: the fleet sizes (100 and 1000), and `--ours` to leave the other two out.
+import { execFile } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { promisify } from "node:util";
 import * as tectia from "../lib";
-import { rollOut } from "../lib/deploy";
 import { missingForOpenSsh, PracticeHost, startHosts } from "../practice";
 import { ensureEngine } from "../scripts/engine";
 import { Stack } from "../scripts/stack";
@@ -109,11 +110,12 @@ async function compare(hosts: readonly PracticeHost[], stack: Stack, withRivals:
 
 /** Returns the most logins and round trips that a host took. */
 async function withoutEngine(hosts: readonly PracticeHost[], id: string, text: string): Promise<string> {
-    const content = { text };
-    const deployments = hosts.map(({ name, connection, settings }) => ({ name, connection, settings, content }));
-    const { outcomes } = await rollOut(deployments, { owner: { project: "fleet-bench", stack: "dev", id } });
-    const most = (key: "logins" | "roundTrips"): number => Math.max(...outcomes.map((outcome) => outcome[key]));
-    return `${most("logins")}, ${most("roundTrips")}`;
+    const running = promisify(execFile)(process.execPath, [join(__dirname, "fleet/rollout.js")]);
+    const targets = hosts.map(({ name, connection, settings }) => ({ name, connection, settings }));
+    running.child.stdin!.end(
+        JSON.stringify({ hosts: targets, text, owner: { project: "fleet-bench", stack: "dev", id } }),
+    );
+    return (await running).stdout.trim();
 }
 
 /** The vendor's DTD, where it lies beside the checkout. */

@@ -4,6 +4,9 @@ import { readdirSync } from "node:fs";
 import { cpus, loadavg, totalmem } from "node:os";
 import { join } from "node:path";
 
+// Not ts-node: practice hosts fork an sshd for each connection, and a process that holds the compiler forks slowly.
+const LOADER = ["--require", require.resolve("tsx/cjs")];
+
 const names = readdirSync(__dirname)
     .filter((file) => file.endsWith(".ts") && file !== "run.ts")
     .map((file) => file.slice(0, -".ts".length));
@@ -18,7 +21,7 @@ console.log(`${machine}, Node ${process.versions.node}, load average ${loadavg()
 for (const name of chosen === undefined ? names : [chosen]) {
     console.log(`\n## ${name}\n`);
     const program = join(__dirname, `${name}.ts`);
-    if (spawnSync(process.execPath, [...process.execArgv, program, ...args], { stdio: "inherit" }).status !== 0) {
+    if (spawnSync(process.execPath, [...LOADER, program, ...args], { stdio: "inherit" }).status !== 0) {
         console.error(`The benchmark "${name}" failed.`);
         process.exitCode = 1;
     }
