@@ -4,7 +4,7 @@ import { attribute, Element, isPending, Located, MASK, StatedGuarantee } from ".
 import { Assumption } from "./facts";
 import { METHODS, QuestionError } from "./login";
 import { constant, FALSE, Lit, not, TRUE } from "./logic/circuit";
-import { Passes } from "./model/authentication";
+import { Block, Passes, takesPassword } from "./model/authentication";
 import { hasCertificate } from "./model/certificates";
 import { RequestKind, SERVICE_KINDS } from "./model/decision";
 import { listed, remember, within } from "./model/elements";
@@ -41,7 +41,7 @@ export function breachesOf(
         );
     const [match, except] = [matching(stated.match), matching(stated.except)];
     const unexcused = ({ fits }: Match): Lit => (stated.except.length > 0 ? not(fits) : TRUE);
-    const { able, passes } = credentials(model, stated, match);
+    const { able, passes, assumed } = credentials(model, stated, match);
     const others = circuit.and(unexcused(except), able);
     const scope = circuit.and(match.fits, others);
 
@@ -65,8 +65,10 @@ export function breachesOf(
         return model.overall(model.admits, model.served(then, passes).whole);
     };
 
+    // What is forbidden is forbidden however it is asked for.
+    const forbidden = stated.kind === "never" && !stated.exceptRequests;
     const sets = (stated.exceptRequests ?? stated.requests ?? ["login"]).map((text) =>
-        compileRequestSet(space, text, stated.secret ?? false),
+        compileRequestSet(space, text, stated.secret ?? false, forbidden),
     );
     const named = (kind: RequestKind): Lit =>
         circuit.any(sets.filter((set) => set.kind === kind).map(({ where }) => where));
@@ -89,6 +91,7 @@ export function breachesOf(
             })),
     );
     const facts = [
+        ...assumed,
         ...matchPremises(match),
         ...matchPremises(except),
         ...sets.flatMap(({ notes }) => notes.map(({ fact }) => fact)),
@@ -97,7 +100,11 @@ export function breachesOf(
 }
 
 /** `passes` is set where a password also answers keyboard-interactive blocks that ask for no more than that. */
-function credentials(model: Model, stated: StatedGuarantee, match: Match): { able: Lit; passes?: Passes } {
+function credentials(
+    model: Model,
+    stated: StatedGuarantee,
+    match: Match,
+): { able: Lit; passes?: Passes; assumed: Assumption[] } {
     const { space } = model;
     const { circuit, inputs } = space;
     const methods = stated.methods ?? METHODS;
@@ -122,11 +129,19 @@ function credentials(model: Model, stated: StatedGuarantee, match: Match): { abl
     if (stated.kind === "always" && !model.surroundings.trustsCa && !aboutCertificates) {
         able.push(not(hasCertificate(space, "certificate")), not(hasCertificate(space, "hostCertificate")));
     }
+    if (stated.kind === "always") {
+        able.push(model.vouched("certificate"), model.vouched("hostCertificate"));
+    }
     const passes: Passes = (method, element) =>
-        method !== "keyboard-interactive" || element?.children.some(({ name }) => name === "submethod-password")
-            ? inputs.method(method)
-            : FALSE;
-    return { able: circuit.all(able), passes: typesPassword ? passes : undefined };
+        method !== "keyboard-interactive" || takesPassword(element) ? inputs.method(method) : FALSE;
+    const asksMore = ({ at }: Block): boolean =>
+        within(at, "auth-keyboard-interactive").some(({ element }) => !takesPassword(element));
+    const trusts = typesPassword && model.authentication.levels.some(({ blocks }) => blocks.some(asksMore));
+    return {
+        able: circuit.all(able),
+        passes: typesPassword ? passes : undefined,
+        assumed: trusts ? ["submethod-not-password"] : [],
+    };
 }
 
 /** That every element which could grant this kind of request sets a chroot other than the root. */

@@ -6,7 +6,7 @@ import { constant, FALSE, Lit, not, TRUE } from "./logic/circuit";
 import { reducer } from "./explain";
 import { addressNumber } from "./model/addresses";
 import { isForced } from "./model/commands";
-import { listed, remember, visible, within } from "./model/elements";
+import { listed, printable, remember, visible, within } from "./model/elements";
 import { Situation } from "./model/inputs";
 import { Model, modelOf } from "./model/model";
 import { formatTrace, Reduce, Tracer } from "./trace";
@@ -155,7 +155,11 @@ function prepare(model: Model, algorithms: NonNullable<Deployer["algorithms"]>):
     return {
         needs,
         whole: model.overall(circuit.all(connects), runs),
-        possible: model.possible("command"),
+        possible: circuit.all([
+            model.possible("command"),
+            model.vouched("certificate"),
+            model.vouched("hostCertificate"),
+        ]),
         answers: new Map(),
     };
 }
@@ -187,7 +191,7 @@ function answer(model: Model, { needs, whole, possible }: Prepared, situation: S
         const shown = causes.length > MOST_CAUSES ? [...causes.slice(0, MOST_CAUSES), "more"] : causes;
         return {
             verdict: "unknown",
-            reason: `Whether the deploying account keeps its access depends on ${listed(shown)}.`,
+            reason: `Whether the deploying account keeps its access depends on ${printable(listed(shown))}.`,
         };
     }
     const reason = needs.find(([need]) => reduce(need) === FALSE)?.[1] ?? "every way in that it might have is closed";

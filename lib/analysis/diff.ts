@@ -3,7 +3,7 @@ import { PolicyDocument } from "../document/tree";
 import { AccessChange, accessDiff, UndecidedChange } from "./diff/access";
 import { Blame, RuleReference } from "./diff/blame";
 import { SettingChange, settingsDiff } from "./diff/settings";
-import { listed, remember } from "./model/elements";
+import { listed, printable, remember } from "./model/elements";
 import { Model } from "./model/model";
 import { Space } from "./model/space";
 import { describeLogin } from "./situation";
@@ -41,12 +41,14 @@ export function summarizeDiff({ gained, lost, changed, undecided = [] }: PolicyD
         ["~", changed.map(({ message }) => [message])],
         ["?", undecided.map(({ message }) => [message])],
     ] as const;
-    return lists.flatMap(([sign, items]) => [
-        ...items
-            .slice(0, most)
-            .flatMap(([heading, ...details]) => [`${sign} ${heading}`, ...details.map((line) => `    ${line}`)]),
-        ...(items.length > most ? [`${sign} and ${items.length - most} more: see \`tectia-policy diff\`.`] : []),
-    ]);
+    return lists
+        .flatMap(([sign, items]) => [
+            ...items
+                .slice(0, most)
+                .flatMap(([heading, ...details]) => [`${sign} ${heading}`, ...details.map((line) => `    ${line}`)]),
+            ...(items.length > most ? [`${sign} and ${items.length - most} more: see \`tectia-policy diff\`.`] : []),
+        ])
+        .map(printable);
 }
 
 function joined(verb: string, entries: readonly AccessChange[]): string[][] {

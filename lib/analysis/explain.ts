@@ -4,7 +4,7 @@ import { Assumption, describeAssumptions, RIVALS } from "./facts";
 import { Login, QuestionError } from "./login";
 import { FALSE, Known, Lit, not, TRUE } from "./logic/circuit";
 import { OverBudget } from "./logic/variable";
-import { listed, visible } from "./model/elements";
+import { listed, printable, visible } from "./model/elements";
 import { Model, modelOf } from "./model/model";
 import { Space } from "./model/space";
 import { kindOf, situationOf } from "./situation";
@@ -68,7 +68,13 @@ export function explain(document: PolicyDocument, login: Login): Explanation {
         const builtIn = model.surroundings.listeners.all.length === 0;
         return { verdict: "deny", trace, assumptions: describeAssumptions(builtIn ? ["default-listener"] : []) };
     }
-    const given = circuit.and(wellFormed, arrives);
+    const given = circuit.all([
+        wellFormed,
+        arrives,
+        ...(["certificate", "hostCertificate"] as const).map((holder) =>
+            login[holder]?.caList ? TRUE : model.vouched(holder),
+        ),
+    ]);
     const reduce = reducer(space, known, given);
     const rest = reduce(grant);
     const { steps, facts } = new Tracer(model, kind, reduce);
@@ -107,7 +113,7 @@ function arrival({ surroundings: { listeners } }: Model, { listener }: Login): L
 }
 
 export function bulleted(heading: string, items: readonly string[] = []): string[] {
-    return items.length > 0 ? [heading, ...items.map((item) => `  - ${item}`)] : [];
+    return items.length > 0 ? [heading, ...items.map((item) => `  - ${printable(item)}`)] : [];
 }
 
 export function formatExplanation({ verdict, trace, assumptions, dependsOn }: Explanation): string {

@@ -27,6 +27,8 @@ export const ASSUMPTIONS = {
     "no-block-denies": "A login that matches no top-level authentication block is refused.",
     "empty-block-admits": "A top-level block with no methods and no children admits with no credential.",
     "auth-none": "auth-none is passed with no credential.",
+    "submethod-not-password":
+        "PAM, LAM and every other keyboard-interactive submethod but password ask for something other than the account's password.",
     "mapper-position": "A mapper runs after its block's methods and before its children.",
     "set-user": "After set-user, selectors and services see the new account.",
     "deepest-set-group": "Of several set-group values on a path, the deepest wins.",
@@ -41,6 +43,10 @@ export const ASSUMPTIONS = {
     "tunnel-order":
         "The first matching tunnel element wins; if none matches, the tunnel is refused when any of them is an allow.",
     "tunnel-dns": "A tunnel's host has one name and one address, and a rule on either covers a request by the other.",
+    "final-dot": "A tunnel's host name is compared as it is written, so a final dot makes it another name.",
+    "wildcard-listen":
+        "A listen address is compared with the one that the client asks for, so a rule on one address does not cover 0.0.0.0 or ::, which listen there too.",
+    "reported-origin": "A local tunnel's src is compared with the originator that the client reports, and can forge.",
 } as const;
 
 export type Assumption = keyof typeof ASSUMPTIONS;

@@ -4,7 +4,7 @@ import { Breach, breachesOf } from "./breaches";
 import { Assumption, describeAssumptions } from "./facts";
 import { QuestionError, Witness } from "./login";
 import { OverBudget } from "./logic/variable";
-import { cite, listed, visible } from "./model/elements";
+import { cite, listed, printable, visible } from "./model/elements";
 import { Model, modelOf } from "./model/model";
 import { premises } from "./premises";
 import { routeOf } from "./route";
@@ -58,7 +58,7 @@ export function guaranteeResults(document: PolicyDocument): GuaranteeResult[] {
             name,
             kind,
             status,
-            message,
+            message: printable(message),
             assumptions: describeAssumptions(premises?.() ?? []),
             ...(witness && { witness }),
         };
@@ -75,8 +75,8 @@ export function guaranteeFindings(document: PolicyDocument): WitnessedFinding[] 
         const found = finding(
             `guarantee-${problem ?? status}`,
             severity,
-            message,
-            `guarantees/${kind}[${name}]`,
+            printable(message),
+            printable(`guarantees/${kind}[${name}]`),
             place,
         );
         return [{ ...found, ...(witness && { witness }) }];
@@ -152,6 +152,9 @@ function describeBreach(model: Model, stated: StatedGuarantee, { kind, bySession
     return [
         `${describeLogin(witness)}, ${outcome}${stated.withoutChroot ? " with no chroot" : ""} ${by}.`,
         typed && "Keyboard-interactive asks there for no more than the account's password.",
+        kind === "remote" &&
+            /^remote:(0\.0\.0\.0|\[::\]):/.test(witness.request) &&
+            "A port on that address listens on every address.",
         bySession &&
             `The session runs as ${account ? visible(account.element, "name") : "another account"}, which fits the guarantee or may do so; a child of the set-user block that denies such accounts rules that out.`,
         `Change the rules, or state the exception ${where}.`,

@@ -1,12 +1,15 @@
 import { finding, Finding, findingAt } from "../document/finding";
 import { PolicyDocument, StatedAcceptance } from "../document/tree";
 import { WitnessedFinding } from "./guarantees";
-import { lintAllowLists, lintCertificateTies, lintCredentials, lintRootByPassword } from "./lint/admission";
+import { lintCertificateTies, lintCredentials, lintRootByPassword } from "./lint/admission";
 import { lintAlgorithms } from "./lint/algorithms";
+import { lintAllowLists } from "./lint/allow-lists";
 import { lintUndefinedData, lintUnreachable } from "./lint/reachability";
 import { LINT_RULES, Linter } from "./lint/rules";
 import { lintGroupOrder, lintServices } from "./lint/services";
+import { lintSeveralFields } from "./lint/ties";
 import { OverBudget } from "./logic/variable";
+import { printable } from "./model/elements";
 import { modelOf } from "./model/model";
 
 export interface Review {
@@ -57,7 +60,8 @@ function risks(document: PolicyDocument): WitnessedFinding[] {
     const findings: WitnessedFinding[] = [];
     const linter: Linter = {
         report(at, rule, message, { severity = "warning", witness } = {}) {
-            findings.push({ ...findingAt(at, rule, severity, message), ...(witness && { witness }) });
+            const found = findingAt(at, rule, severity, printable(message));
+            findings.push({ ...found, path: printable(found.path), ...(witness && { witness }) });
         },
         ask(at, rule, question) {
             try {
@@ -74,6 +78,7 @@ function risks(document: PolicyDocument): WitnessedFinding[] {
     lintCredentials(model, linter);
     lintRootByPassword(model, linter);
     lintCertificateTies(model, linter);
+    lintSeveralFields(model, linter);
     lintAllowLists(model, linter);
     const dead = lintUnreachable(model, linter);
     lintUndefinedData(model, linter);

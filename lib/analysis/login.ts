@@ -19,7 +19,7 @@ export interface LoginAccount {
 
 /** A certificate's fields. One that is left out is unknown; an empty list says that the certificate lacks it. */
 export interface LoginCertificate {
-    /** The names of the configured CAs that vouch for it. @default unknown */
+    /** The names of the configured CAs that vouch for it. @default unknown, but at least one */
     readonly caList?: readonly string[];
     /** The issuer's distinguished name. @default unknown */
     readonly issuerName?: string;

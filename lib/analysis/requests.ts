@@ -4,7 +4,7 @@ import { parseIntegerRange } from "../schema/values";
 import { QuestionError } from "./login";
 import { Lit, TRUE } from "./logic/circuit";
 import { literalPattern } from "./logic/pattern";
-import { addressInterval, addressNumber, withoutBrackets } from "./model/addresses";
+import { addressInterval, addressNumber, IPV4, withoutBrackets } from "./model/addresses";
 import { commandLine } from "./model/commands";
 import { RequestKind } from "./model/decision";
 import { subsystemName } from "./model/rule";
@@ -75,9 +75,10 @@ export interface RequestSet {
 
 /**
  * A guarantee's request. Its host and port cover what a `dst` or `listen` with the same values covers.
+ * @param otherWays Adds the requests that reach the same place: a name with a final dot, and a wildcard listen address.
  * @throws QuestionError
  */
-export function compileRequestSet(space: Space, written: string, secret: boolean): RequestSet {
+export function compileRequestSet(space: Space, written: string, secret: boolean, otherWays: boolean): RequestSet {
     const shownAs = secret ? "A request" : JSON.stringify(written);
     const { kind, text, host, port } = splitRequest(written, shownAs);
     if (text !== undefined) {
@@ -101,13 +102,25 @@ export function compileRequestSet(space: Space, written: string, secret: boolean
         const names = kind === "local" ? "a name such as *.example.com, " : "";
         throw new QuestionError(`${shownAs} has no valid host. Give ${names}an address, a mask, a range, or *.`);
     }
-    const attributes = { ...(host !== "*" && { [isAddress ? "address" : "fqdn"]: host }), ...(ports && { port }) };
-    const element: Element = { name: "dst", attributes, children: [] };
-    const { fits, notes } = endpointFits(
-        space,
-        element,
-        endpoint(space, kind === "local" ? "destination" : "listen"),
-        secret,
-    );
-    return { kind, where: fits, notes };
+    const end = endpoint(space, kind === "local" ? "destination" : "listen");
+    const covering = (hosts: string): { fits: Lit; notes: Note[] } => {
+        const attributes = {
+            ...(hosts !== "*" && { [isAddress ? "address" : "fqdn"]: hosts }),
+            ...(ports && { port }),
+        };
+        const element: Element = { name: "dst", attributes, children: [] };
+        return endpointFits(space, element, end, secret);
+    };
+    const { fits, notes } = covering(host);
+    const others = otherWays && host !== "*" ? items.flatMap((item) => otherWaysTo(kind, item)) : [];
+    return { kind, where: space.circuit.any([fits, ...others.map((other) => covering(other).fits)]), notes };
+}
+
+function otherWaysTo(kind: Request["kind"], host: string): string[] {
+    const interval = addressInterval(host);
+    if (!interval) {
+        return [host.endsWith(".") ? host.slice(0, -1) : `${host}.`];
+    }
+    // On most systems a socket on :: takes IPv4 too.
+    return kind !== "remote" ? [] : interval.low <= IPV4.high ? ["0.0.0.0", "::"] : ["::"];
 }

@@ -4,9 +4,8 @@ import { Located, pathOf } from "../document/tree";
 import { Assumption } from "./facts";
 import { FALSE, Lit, TRUE } from "./logic/circuit";
 import { Block, DEFAULT_METHODS, Level, methodOf, Outcomes } from "./model/authentication";
-import { hasCertificate } from "./model/certificates";
 import { RequestKind } from "./model/decision";
-import { describeElement, listed, visible, within } from "./model/elements";
+import { describeElement, listed, printable, visible, within } from "./model/elements";
 import { Model } from "./model/model";
 import { Choice, Match } from "./model/selectors";
 import { Extension, extensionsOf, Note } from "./model/space";
@@ -46,7 +45,7 @@ export function formatTrace(trace: readonly TraceStep[]): string {
             `${path === undefined ? "  " : "    "}${result.padEnd(8)} ${message}`,
         ];
     });
-    return lines.filter(Boolean).join("\n");
+    return lines.flatMap((line) => (line ? [printable(line)] : [])).join("\n");
 }
 
 export class Tracer {
@@ -81,7 +80,7 @@ export class Tracer {
         this.steps.push({
             stage: this.stage,
             result,
-            message,
+            message: printable(message),
             ...(at && { path: pathOf(at) }),
             ...(file !== undefined && { file }),
             ...(line !== undefined && { line }),
@@ -279,11 +278,13 @@ export class Tracer {
     }
 
     private withoutCa(): string {
-        const { space, surroundings } = this.model;
-        const holds = (["certificate", "hostCertificate"] as const).some(
-            (holder) => this.reduce(hasCertificate(space, holder)) === TRUE,
-        );
-        return holds && !surroundings.trustsCa ? " No CA is configured, so a certificate passes no method." : "";
+        const { acceptable, trustsCa } = this.model.surroundings;
+        if (!Object.values(acceptable).some((lit) => this.reduce(lit) === FALSE)) {
+            return "";
+        }
+        return trustsCa
+            ? " The certificate is from no configured CA, so it passes no method."
+            : " No CA is configured, so a certificate passes no method.";
     }
 
     private effects({ at, mapped }: Block): boolean {

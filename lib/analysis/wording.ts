@@ -93,7 +93,7 @@ export function settingWords(element: Element): string {
     const usual = Object.keys(element.attributes).filter(
         (name) => !isSecret(element, name) && attribute(element, name) === attributeSpec(element.name, name)?.default,
     );
-    const text = element.text?.trim() ? visible(element, TEXT).trim().replace(/\s+/g, " ") : "";
+    const text = element.text?.trim() ? visible(element, TEXT) : "";
     return [
         describeElement(element, usual),
         text && JSON.stringify(text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text),

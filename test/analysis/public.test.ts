@@ -227,6 +227,19 @@ describe("the commands", () => {
         );
     });
 
+    it("refuses a second value for a flag that takes one", async () => {
+        const repeats = [
+            "--request sftp --request terminal",
+            "--fqdn a --no-fqdn",
+            "--blackboard f=1 --blackboard f=2",
+        ];
+        for (const flags of repeats) {
+            const { status, stdout, stderr } = await run(`explain old.xml --user a --ip ::1 ${flags}`);
+            assert.deepEqual([status, stdout], [2, ""]);
+            assert.match(stderr, /given more than once/);
+        }
+    });
+
     it("explain: has a flag for each kind of selector", async () => {
         const tests = [
             'interface id="l"',

@@ -7,7 +7,7 @@ import { Lit, not, TRUE } from "../logic/circuit";
 import { OverBudget } from "../logic/variable";
 import { applicationKey } from "../model/commands";
 import { RequestKind, SERVICE_KINDS } from "../model/decision";
-import { listed, remember, visible } from "../model/elements";
+import { listed, printable, remember, visible } from "../model/elements";
 import { Model } from "../model/model";
 import { Leg, Route, routeOf } from "../route";
 import { Example, Question, surest } from "../search";
@@ -74,6 +74,8 @@ export function accessDiff(models: Pair<Model>, blame: Blame): AccessDiff {
     const listening = models.map(({ surroundings }) => (byListener ? surroundings.listeners.listening : TRUE));
     const grants = (kind: RequestKind): Lit[] =>
         models.map((model, side) => circuit.and(model.grant(kind), listening[side]));
+    // A certificate of a foreign CA is no exception to "all logins".
+    const vouched = circuit.and(models[1].vouched("certificate"), models[1].vouched("hostCertificate"));
     for (const kind of ["login", ...SERVICE_KINDS] as const) {
         const granted = grants(kind);
         // Whoever gains the login gains all that follows, which one entry says.
@@ -83,7 +85,7 @@ export function accessDiff(models: Pair<Model>, blame: Blame): AccessDiff {
             ["lost", 0],
         ] as const) {
             const claim = circuit.and(circuit.and(granted[side], not(granted[1 - side])), both);
-            const exception = circuit.and(both, direction === "gained" ? not(granted[1]) : granted[1]);
+            const exception = circuit.all([both, vouched, direction === "gained" ? not(granted[1]) : granted[1]]);
             const question = { kind, given: models[0].wellFormed(kind), claim, exception };
             try {
                 enumerate({ models, blame, next, result }, question, direction);
@@ -136,10 +138,10 @@ function enumerate(
         if (example.sure) {
             const follows = kind === "login" ? whatFollows(models[direction === "gained" ? 1 : 0], example) : "";
             const message = `${direction === "gained" ? "Gains" : "Loses"} ${what}: ${who}. For example ${describeLogin(witness)}${follows}. ${rules}`;
-            result[direction].push({ who, what, message, witness, oldRule, newRule });
+            result[direction].push({ who, what, message: printable(message), witness, oldRule, newRule });
         } else {
             const message = `May ${direction === "gained" ? "gain" : "lose"} ${what}: ${who}. For ${describeLogin(witness)}, it depends on ${listed(example.causes)}. ${rules}`;
-            result.undecided.push({ message, witness });
+            result.undecided.push({ message: printable(message), witness });
         }
     }
 }

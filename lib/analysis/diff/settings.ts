@@ -1,15 +1,13 @@
 // Differences that are not access: the server's own settings, and those that a rule gives to the logins it takes.
-import { attribute, Element, Located } from "../../document/tree";
-import { METHOD_ELEMENTS } from "../../schema/elements";
+import { Element, Located } from "../../document/tree";
 import { constant, FALSE, Lit, not } from "../logic/circuit";
 import { flagVariable, OverBudget } from "../logic/variable";
-import { isForced } from "../model/commands";
-import { allows, bodyOf, remember, signature, visible, within } from "../model/elements";
+import { bodyOf, remember } from "../model/elements";
 import { Model } from "../model/model";
 import { Leg, routeOf } from "../route";
-import { settingWords } from "../wording";
 import { MOST_ENTRIES, UndecidedChange } from "./access";
 import { Blame, Pair, referenceTo, RuleReference } from "./blame";
+import { keyOf, ruleSettings, serverSettings, Setting, valueWords, waits } from "./setting-values";
 
 /** A setting that is not access, such as ciphers, and that differs. */
 export interface SettingChange {
@@ -29,137 +27,23 @@ export interface SettingChange {
     readonly newRule?: RuleReference;
 }
 
-/** The elements that state a setting; none for its default. Undefined where it does not apply. */
-type Value = readonly Element[] | undefined;
-
-interface Setting {
-    readonly name: string;
-    readonly stage: Leg["stage"];
-    read(at: Located | undefined): Value;
-}
-
-const DEFAULT_ENVIRONMENT = "TERM,PATH,TZ,LANG,LC_*";
-
-const bare = (name: string, attributes = {}): Element => ({ name, attributes, children: [] });
-const elementsOf = (list: readonly Located[]): Element[] => list.map(({ element }) => element);
-const keyOf = (value: readonly Element[]): string => value.map((element) => signature(element)).join();
-
-/** An element cut down to some attributes, or nothing if those have their defaults. */
-function only(at: Located | undefined, ...names: string[]): Element[] {
-    if (!at || !names.some((name) => at.element.attributes[name] !== undefined)) {
-        return [];
-    }
-    const attributes = Object.fromEntries(
-        Object.entries(at.element.attributes).filter(([name]) => names.includes(name)),
-    );
-    return unusual([{ ...at.element, attributes, children: [] }]);
-}
-
-function unusual(elements: readonly Element[]): Element[] {
-    return elements.filter((element) => signature(element) !== signature(bare(element.name)));
-}
-
-function extensions(at: Located | undefined): Element[] {
-    return [
-        ...only(at, ...(at?.element.extensionAttributes ?? [])),
-        ...(at?.element.children.filter(({ extension }) => extension) ?? []),
-    ];
-}
-
-function chain(at: Located | undefined): Located[] {
-    return at?.element.name === "authentication" ? [...chain(at.parent), at] : [];
-}
-
-function ruleSettings(models: Pair<Model>): Setting[] {
-    const settings: Setting[] = [];
-    const add = (stage: Leg["stage"], name: string, read: Setting["read"]): unknown =>
-        settings.push({ stage, name, read });
-    const lists = { cipher: "ciphers", mac: "MACs", kex: "key exchanges", "hostkey-algorithm": "host key algorithms" };
-    Object.entries(lists).forEach(([name, label]) => add("connection", label, (at) => elementsOf(within(at, name))));
-    add("connection", "rekey", (at) => unusual(elementsOf(within(at, "rekey"))));
-    add("connection", "tcp-keepalive", (at) => only(at, "tcp-keepalive"));
-    add("connection", "connection extensions", extensions);
-
-    const along = (at: Located | undefined, name: string): Element[] =>
-        chain(at).flatMap((block) => elementsOf(within(block, name)));
-    for (const name of METHOD_ELEMENTS) {
-        add("authentication", `${name} options`, (at) =>
-            at && along(at, name).length === 0 ? undefined : unusual(along(at, name)),
-        );
-    }
-    add("authentication", "set-user", (at) => along(at, "set-user").slice(-1));
-    ["mapper", "login-restrictions", "set-blackboard"].forEach((name) =>
-        add("authentication", name, (at) => along(at, name)),
-    );
-    add("authentication", "repeat-block", (at) =>
-        chain(at)
-            .flatMap((block) => only(block, "repeat-block"))
-            .slice(0, 1),
-    );
-    add("authentication", "authentication extensions", (at) => chain(at).flatMap(extensions));
-
-    ["idle-timeout", "print-motd"].forEach((name) => add("services", name, (at) => only(at, name)));
-    const usualEnvironment = signature(bare("environment", { "allowed-case-sensitive": DEFAULT_ENVIRONMENT }));
-    add("services", "environment", (at) => {
-        const stated = unusual(elementsOf(within(at, "environment")));
-        return stated.length === 1 && signature(stated[0]) === usualEnvironment ? [] : stated;
-    });
-    add("services", "terminal chroot", (at) =>
-        within(at, "terminal").every(allows) ? only(within(at, "terminal")[0], "chroot") : undefined,
-    );
-    add("services", "forced command", (at) => elementsOf(within(at, "command").filter(isForced)));
-    const hasOptions = ({ element }: Located): boolean =>
-        element.attributes.chroot !== undefined || attribute(element, "interactive") !== "no";
-    add("services", "command options", (at) =>
-        elementsOf(within(at, "command").filter((one) => allows(one) && hasOptions(one))),
-    );
-    const subsystems = models.flatMap(({ services }) =>
-        services.rules.flatMap((rule) => elementsOf(within(rule, "subsystem"))),
-    );
-    for (const [type, example] of new Map(subsystems.map((element) => [element.attributes.type, element]))) {
-        add("services", `subsystem ${visible(example, "type")}`, (at) => {
-            const allowed = within(at, "subsystem").filter(
-                (one) => allows(one) && one.element.attributes.type === type,
-            );
-            return allowed.length > 0 ? elementsOf(allowed) : undefined;
-        });
-    }
-    return settings;
-}
-
-function serverSettings({ root, params, authentication }: Model): Map<string, Element[]> {
-    const settings = new Map<string, Element[]>();
-    const { section } = authentication;
-    const stated = [...elementsOf([...within(params), ...within(section, "banner-message", "auth-file-modes")])];
-    for (const element of [
-        ...unusual(stated.filter(({ name }) => name !== "listener")),
-        ...[root, params, ...within(root, "connections", "services"), section].flatMap(extensions),
-    ]) {
-        remember(settings, element.name, () => []).push(element);
-    }
-    const listeners = within(params, "listener").map(
-        (at) => only(at, "address", "port", ...(at.element.extensionAttributes ?? []))[0] ?? bare("listener"),
-    );
-    const sorted = listeners.sort((a, b) => (signature(a) < signature(b) ? -1 : 1));
-    settings.set("listener", sorted.length === 1 ? unusual(sorted) : sorted);
-    return settings.set("login-grace-time", only(section, "login-grace-time"));
-}
-
 interface Found {
     readonly changed: SettingChange[];
     readonly undecided: UndecidedChange[];
 }
 
-function waits({ pending, children }: Element): boolean {
-    return pending !== undefined || children.some(waits);
+/** The logins that one entry is about, and the values that they had and have. */
+interface Entry {
+    readonly values: Pair<readonly Element[]>;
+    readonly who: string;
+    readonly legs: Pair<Leg>;
 }
 
+/** When more rules than this make the same change, one entry stands for them all. */
+const MOST_ALIKE = 3;
+
 function record(found: Found, setting: string, values: Pair<readonly Element[]>, who?: string, legs?: Pair<Leg>): void {
-    const words = (element: Element): string =>
-        /^(cipher|mac|kex|hostkey-algorithm)$/.test(element.name) && attribute(element, "allow-missing") === "no"
-            ? visible(element, "name")
-            : settingWords(element);
-    const [old, next] = values.map((value) => value.map(words).join(", ") || "the default");
+    const [old, next] = values.map(valueWords);
     const subject = who === undefined ? setting : `${setting} for ${who}`;
     if (values.flat().some(waits)) {
         found.undecided.push({ message: `May change ${subject}, where a value is not known yet: ${old} → ${next}.` });
@@ -199,7 +83,7 @@ export function settingsDiff(models: Pair<Model>, blame: Blame, undecided: Undec
 
 /** Each distinct value stands as a free yes or no: the two results can differ only where the values do. */
 function compareSetting(models: Pair<Model>, blame: Blame, { name, stage, read }: Setting, result: Found): void {
-    const { circuit, solver } = models[0].space;
+    const { circuit, solver, aside } = models[0].space;
     const markers = new Map<string, Lit>();
     const byBody = new Map<string, Lit>();
     const marked = new Map<Located | undefined, Lit>();
@@ -224,21 +108,45 @@ function compareSetting(models: Pair<Model>, blame: Blame, { name, stage, read }
     const admitted = models.map((model) => (stage === "connection" ? model.admits : model.grant("login")));
     const goals = [models[0].wellFormed("login"), ...applies, ...admitted, circuit.differ(old, next)];
     const counts = new Map<string, number>();
-    for (let found, count = 0; (found = solver.example(...goals)); count++) {
-        if (count === MOST_ENTRIES) {
-            throw new OverBudget(`there are more than the ${MOST_ENTRIES} that are listed`);
-        }
-        const assignment = found;
-        const routes = models.map((model) => routeOf(model, "login", assignment).legs);
-        const [before, after] = routes.map((legs) => legs.find((leg) => leg.stage === stage) ?? legs.at(-1)!);
-        const values = [before, after].map((leg) => (leg.stage === stage ? read(leg.at) : undefined));
-        if (values[0] && values[1] && keyOf(values[0]) !== keyOf(values[1])) {
+    const byChange = new Map<string, Entry[]>();
+    const replaced = new Map<Lit, Lit>();
+    try {
+        for (let found, count = 0; (found = solver.example(...goals)); count++) {
+            if (count === MOST_ENTRIES) {
+                throw new OverBudget(`there are more than the ${MOST_ENTRIES} that were looked at`);
+            }
+            const assignment = found;
+            const routes = models.map((model) => routeOf(model, "login", assignment).legs);
+            const [before, after] = routes.map((legs) => legs.find((leg) => leg.stage === stage) ?? legs.at(-1)!);
+            const values = [before, after].map((leg) => (leg.stage === stage ? read(leg.at) : undefined));
+            if (!values[0] || !values[1] || keyOf(values[0]) === keyOf(values[1])) {
+                // An extension or a pending value let the solver through where the rules agree.
+                goals.push(not(circuit.all(routes.flat().map(({ region }) => region))));
+                continue;
+            }
+            const [from, to] = [marker(before.at), marker(after.at)];
+            const alike = remember(byChange, `${from} ${to}`, () => []);
             const { region, who } = blame.assign([before, after], counts);
-            record(result, name, [values[0], values[1]], who(...applies, ...admitted, not(region)), [before, after]);
             goals.push(not(region));
-        } else {
-            // An extension or a pending value let the solver through where the rules agree.
-            goals.push(not(circuit.all(routes.flat().map(({ region }) => region))));
+            if (alike.length < MOST_ALIKE) {
+                const words = who(...applies, ...admitted, not(region));
+                alike.push({ values: [values[0], values[1]], who: words, legs: [before, after] });
+                continue;
+            }
+            replaced.set(from, to);
+            const [had, has] = [from, to].map((mark, side) =>
+                over(models[side], (at) => constant(marker(at) === mark)),
+            );
+            const all = !aside.possible(...applies, ...admitted, had, not(has));
+            const example = alike[0].who.replace(/^(all|some) /, "");
+            const words = all ? "all logins that had this value" : `the logins of many rules, such as ${example}`;
+            alike.splice(0, Infinity, { ...alike[0], who: words });
+            goals.push(not(circuit.and(had, has)));
+            if (over(models[0], (at) => replaced.get(marker(at)) ?? marker(at)) === next) {
+                return;
+            }
         }
+    } finally {
+        [...byChange.values()].flat().forEach(({ values, who, legs }) => record(result, name, values, who, legs));
     }
 }

@@ -9,6 +9,7 @@ export const LINT_RULES = {
     "without-credential": "A path admits users with no credential.",
     "undefined-data": "A selector meets undefined data.",
     "ca-not-tied": "A CA's certificates are not tied to an account.",
+    "several-fields": "One selector tests several certificate or blackboard fields.",
     "group-order": "Overlapping groups are ordered unlike their rules.",
     "no-final-rule": "Some logins get no service rule.",
     "silent-sftp": "A rule does not say whether SFTP is allowed.",

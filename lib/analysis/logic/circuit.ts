@@ -16,6 +16,7 @@ export interface Atom {
 export type Known = (variable: Variable) => readonly unknown[] | undefined;
 
 const LARGEST_SIZE = 2 ** 29;
+const PAGE_BITS = 10;
 
 export function grown(array: Int32Array, length: number): Int32Array {
     const larger = new Int32Array(length);
@@ -97,7 +98,8 @@ export class Circuit {
     given(known: Known): (lit: Lit) => Lit {
         const trueAtoms = new Map<Variable, Set<number> | undefined>();
         const indexed = this.atoms.length;
-        let results: Int32Array = new Int32Array(indexed);
+        // In pages, so that a small condition in a large circuit stays cheap.
+        const pages: Int32Array[] = [];
         const ofAtom = (node: number, { variable, test }: Atom): Lit => {
             if (node >= indexed) {
                 const values = known(variable);
@@ -115,15 +117,14 @@ export class Circuit {
             if (node === 0) {
                 return lit;
             }
-            if (node >= results.length) {
-                results = grown(results, this.left.length);
-            }
-            if (results[node] === 0) {
+            const results = (pages[node >> PAGE_BITS] ??= new Int32Array(1 << PAGE_BITS));
+            const slot = node & ((1 << PAGE_BITS) - 1);
+            if (results[slot] === 0) {
                 const atom = this.atoms[node];
                 const first = atom ? ofAtom(node, atom) : reduce(this.left[node]);
-                results[node] = 1 + (atom || first === FALSE ? first : this.and(first, reduce(this.right[node])));
+                results[slot] = 1 + (atom || first === FALSE ? first : this.and(first, reduce(this.right[node])));
             }
-            return (results[node] - 1) ^ (lit & 1);
+            return (results[slot] - 1) ^ (lit & 1);
         };
         return reduce;
     }

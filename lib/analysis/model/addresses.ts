@@ -11,6 +11,9 @@ export const ALL_ADDRESSES: Interval = { low: 0n, high: IPV6.high };
 export const MAPPED: Interval = { low: MAPPED_START, high: MAPPED_START + IPV4.high };
 export const LOOPBACK: readonly Interval[] = [addressInterval("127.0.0.0/8")!, addressInterval("::1")!];
 
+/** To listen on one of these is to listen on every address. */
+export const WILDCARDS: readonly Interval[] = [addressInterval("0.0.0.0")!, addressInterval("::")!];
+
 export function withoutBrackets(text: string): string {
     return text.replace(/^\[(.*)\]$/, "$1");
 }

@@ -1,8 +1,8 @@
 import { Element, Located, pathOf } from "../../document/tree";
 import { METHOD_ELEMENTS } from "../../schema/elements";
 import { LoginMethod } from "../login";
-import { FALSE, Lit, not, TRUE } from "../logic/circuit";
-import { hasCertificate, Holder } from "./certificates";
+import { FALSE, Lit, TRUE } from "../logic/circuit";
+import { Holder } from "./certificates";
 import { remember, within } from "./elements";
 import { Choice } from "./selectors";
 import { Extension, extensionsBelow, extensionsOf } from "./space";
@@ -53,6 +53,12 @@ export function methodOf({ element }: Located): LoginMethod | "none" {
     return element.name.slice("auth-".length) as LoginMethod | "none";
 }
 
+/** Whether a keyboard-interactive element takes the account's password. One that lists no submethod offers them all. */
+export function takesPassword(element: Element | undefined): boolean {
+    const submethods = element?.children.filter(({ extension }) => !extension) ?? [];
+    return submethods.length === 0 || submethods.some(({ name }) => name === "submethod-password");
+}
+
 export class Authentication {
     readonly top: Level;
     /** Every level, parents first. */
@@ -87,9 +93,9 @@ export class Authentication {
         const { space } = this.surroundings;
         const { circuit } = space;
         const can: Passes = (method, element) => {
-            const holder = this.surroundings.trustsCa ? undefined : HOLDERS[method];
+            const holder = HOLDERS[method];
             const able = passes ? passes(method, element) : space.inputs.method(method);
-            return holder ? circuit.and(able, not(hasCertificate(space, holder))) : able;
+            return holder ? circuit.and(able, this.surroundings.acceptable[holder]) : able;
         };
         const byDefault = circuit.any(DEFAULT_METHODS.map((method) => can(method)));
         const opens = (block: Block, { methods }: Branch): Lit => {

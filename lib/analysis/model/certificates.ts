@@ -1,6 +1,8 @@
 // Tests of one field of a user's or a host's certificate.
-import { FALSE, Lit, not } from "../logic/circuit";
+import { isPending, isSecret, Located } from "../../document/tree";
+import { FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { ANY_RUN, globPattern, globPieces, literalPattern, Pattern, Piece, piecesPattern } from "../logic/pattern";
+import { within } from "./elements";
 import { setAt, Situation, Text, valueAt } from "./inputs";
 import { Space } from "./space";
 import { Subject, ValueReader } from "./values";
@@ -33,6 +35,23 @@ export function fieldVariable({ inputs }: Space, holder: Holder, field: string):
         ordinary: distinguished ? "CN=other" : field === "serial-number" ? "1" : "other",
         normalize: distinguished ? withoutSpaces : undefined,
     });
+}
+
+export function issuedBy(space: Space, holder: Holder, { element }: Located): Lit {
+    const issuers = fieldVariable(space, holder, "ca-list");
+    return space.inputs.fits(issuers, literalPattern(element.attributes.name), isSecret(element, "name"));
+}
+
+/** That the holder gives a plain key, or a certificate of a CA that this `cert-validation` has. */
+export function isAcceptable(space: Space, holder: Holder, validation: Located | undefined): Lit {
+    const unnamed = validation?.element.children.some(
+        (one) => one.extension || (one.name === "ca-certificate" && isPending(one, "name")),
+    );
+    if (unnamed) {
+        return TRUE;
+    }
+    const issued = within(validation, "ca-certificate").map((authority) => issuedBy(space, holder, authority));
+    return space.circuit.any([not(hasCertificate(space, holder)), ...issued]);
 }
 
 /** @param renamed Whether `set-user` has run, after which it is not known which name is put for `%username%`. */

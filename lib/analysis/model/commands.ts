@@ -1,5 +1,5 @@
 import { attribute, isSecret, Located, shown } from "../../document/tree";
-import { constant, Lit, not, TRUE } from "../logic/circuit";
+import { constant, FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { ANY_RUN, globPieces, literalPattern, Pattern, piecesPattern } from "../logic/pattern";
 import { Decision, Reason } from "./decision";
 import { Text } from "./inputs";
@@ -31,7 +31,7 @@ export function decideCommand(space: Space, elements: readonly Located[], termin
             : { when: TRUE, text: "Commands are not mentioned, so they are allowed.", fact: "omitted-allows" };
         return { granted: constant(!terminalDenied), reasons: () => [reason] };
     }
-    const read = elements.map((at) => readCommand(space, at));
+    const read = elements.map((at) => readCommand(space, at, terminalDenied));
     // Allows that name programs add up; any other element speaks for itself.
     const named = read.filter(({ at }) => attribute(at.element, "action") === "allow" && applicationKey(at));
     const opinions = read.filter((one) => !named.includes(one)).map(({ granted }) => granted);
@@ -39,13 +39,26 @@ export function decideCommand(space: Space, elements: readonly Located[], termin
         opinions.push(circuit.any(named.map(({ granted }) => granted)));
     }
     return {
-        granted: space.consensus("mixed-commands", opinions),
+        granted: space.consensus("mixed-commands", opinions, orderOf(read)),
         listed: read.flatMap(({ listed }) => listed ?? []),
         reasons: () => read.flatMap((one) => one.reasons()),
     };
 }
 
-function readCommand(space: Space, at: Located): Decision & { at: Located } {
+/** The order of the elements, but for that of neighbouring allows or denies of single programs. */
+function orderOf(read: readonly (Decision & { at: Located })[]): string {
+    const runs: { kind: string; members: Set<string> }[] = [];
+    for (const { at, granted, listed } of read) {
+        const kind = `${attribute(at.element, "action")} ${isForced(at) ? granted : listed !== undefined}`;
+        if (runs.at(-1)?.kind !== kind) {
+            runs.push({ kind, members: new Set() });
+        }
+        runs.at(-1)!.members.add(`${granted} ${listed?.[0].fits}`);
+    }
+    return runs.map(({ kind, members }) => `${kind} ${[...members].sort().join()}`).join(";");
+}
+
+function readCommand(space: Space, at: Located, terminalDenied?: Located): Decision & { at: Located } {
     const { circuit, inputs } = space;
     const { element } = at;
     const key = applicationKey(at);
@@ -68,12 +81,14 @@ function readCommand(space: Space, at: Located): Decision & { at: Located } {
     const ignoresCase = key === "application";
     const same = line(literalPattern(program, ignoresCase));
     if (action === "deny") {
-        const granted = circuit.and(not(same), space.gap("deny-application"));
+        const granted = terminalDenied ? FALSE : circuit.and(not(same), space.gap("deny-application"));
+        const text = "The terminal is denied, which denies every command that is not allowed explicitly.";
+        const others: Reason[] = terminalDenied ? [{ at: terminalDenied, when: not(same), text }] : [];
         return {
             at,
             granted,
             listed: [{ at, fits: same }],
-            reasons: () => [say(TRUE, `${shown(element, key)} is denied.`)],
+            reasons: () => [say(terminalDenied ? same : TRUE, `${shown(element, key)} is denied.`), ...others],
         };
     }
     const loosely = [globPieces(program), [...globPieces(program), " ", ANY_RUN] as const];

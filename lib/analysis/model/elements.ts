@@ -33,20 +33,31 @@ export function allows({ element }: Located): boolean {
     return attribute(element, "action") === "allow";
 }
 
+/** Spells out the characters with which a value could start a line of its own, or disguise one. */
+export function printable(text: string): string {
+    return text.replace(/[\p{Cc}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069]/gu, (character) =>
+        character < " "
+            ? JSON.stringify(character).slice(1, -1)
+            : `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+    );
+}
+
 /** The path, and the source line where it is known. */
 export function cite(at: Located): string {
     const place = formatPlace(at.element.place);
-    return place ? `${pathOf(at)} (${place})` : pathOf(at);
+    return printable(place ? `${pathOf(at)} (${place})` : pathOf(at));
 }
 
 /** A value as a sentence may show it, unquoted. */
 export function visible(element: Element, name: string): string {
-    return isSecret(element, name) ? MASK : ((name === TEXT ? element.text : attribute(element, name)) ?? "");
+    const value = name === TEXT ? element.text?.trim().replace(/\s+/g, " ") : attribute(element, name);
+    return isSecret(element, name) ? MASK : printable(value ?? "");
 }
 
 /** Such as `user name="svc-*"`. */
 export function describeElement(element: Element, omit: readonly string[] = []): string {
-    const value = (name: string): string => (isSecret(element, name) ? MASK : JSON.stringify(element.attributes[name]));
+    const value = (name: string): string =>
+        isSecret(element, name) ? MASK : printable(JSON.stringify(element.attributes[name]));
     const names = Object.keys(element.attributes).filter((name) => !omit.includes(name));
     return [element.name, ...names.map((name) => `${name}=${value(name)}`)].join(" ");
 }

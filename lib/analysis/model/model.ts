@@ -3,6 +3,7 @@ import { FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { literalPattern } from "../logic/pattern";
 import { IPV4, IPV6, MAPPED } from "./addresses";
 import { Authentication, Level, Outcomes, Passes } from "./authentication";
+import { Holder, isAcceptable } from "./certificates";
 import { Decision, RequestKind, ServiceKind } from "./decision";
 import { bodyOf, remember, within } from "./elements";
 import { Listeners } from "./listeners";
@@ -70,6 +71,7 @@ export class Model {
 
         this.params = params;
         const resolves = settings ? space.says(settings, "resolve-client-hostname", "yes") : TRUE;
+        const [validation] = within(params, "cert-validation");
         const trustsCa = within(params, "cert-validation").some(({ element }) =>
             element.children.some(({ name, extension }) => name === "ca-certificate" || extension),
         );
@@ -78,6 +80,10 @@ export class Model {
             listeners: new Listeners(space, params),
             resolves,
             trustsCa,
+            acceptable: {
+                certificate: isAcceptable(space, "certificate", validation),
+                hostCertificate: isAcceptable(space, "hostCertificate", validation),
+            },
         });
         const [connections] = within(root, "connections");
         this.connections = Choice.of(within(connections, "connection"), START, surroundings, "connections");
@@ -103,6 +109,11 @@ export class Model {
             return space.unless(extensionsOf(at), space.circuit.and(space.says(at, "action", "allow"), then(at)));
         }, then(undefined));
         return space.circuit.and(this.reachable, admitted);
+    }
+
+    /** What goes without saying of a certificate whose CAs are not given: where there are any, one vouches for it. */
+    vouched(holder: Holder): Lit {
+        return this.surroundings.trustsCa ? this.surroundings.acceptable[holder] : TRUE;
     }
 
     /** That the user gets through authentication, and `then` is true of the service rule. */

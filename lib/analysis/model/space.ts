@@ -50,11 +50,18 @@ export class Space {
         return this.doubt(`pending ${identity(at.element)} ${instance}`, describe);
     }
 
-    /** What several elements agree on; where they disagree, it is not known. */
-    consensus(gap: Gap, opinions: readonly Lit[]): Lit {
+    /**
+     * What several elements agree on; where they disagree, it is not known.
+     * @param order Equal only for lists that any precedence would read alike.
+     */
+    consensus(gap: Gap, opinions: readonly Lit[], order?: string): Lit {
         const all = this.circuit.all(opinions);
         const any = this.circuit.any(opinions);
-        return all === any ? all : this.circuit.choose(this.gap(gap, `${all} ${any}`), any, all);
+        if (all === any) {
+            return all;
+        }
+        const instance = order ?? opinions.filter((opinion, index) => opinion !== opinions[index - 1]).join();
+        return this.circuit.choose(this.gap(gap, instance), any, all);
     }
 
     /** That an attribute has this value. */

@@ -2,7 +2,7 @@
 import { kindOf } from "../../document/compare";
 import { attribute, isPending, Located, TEXT } from "../../document/tree";
 import { constant, FALSE, Lit, not, TRUE } from "../logic/circuit";
-import { hasCertificate, testCertificate } from "./certificates";
+import { hasCertificate, Holder, testCertificate } from "./certificates";
 import { signature } from "./elements";
 import { Count, IDS, Path, Text } from "./inputs";
 import { Listeners } from "./listeners";
@@ -30,6 +30,8 @@ export interface Surroundings {
     readonly resolves: Lit;
     /** Whether any CA is configured. Without one, a certificate passes no method. */
     readonly trustsCa: boolean;
+    /** That the key is a plain one, or a certificate of a configured CA. */
+    readonly acceptable: Readonly<Record<Holder, Lit>>;
     /** Set for a guarantee's own selectors, which describe the login and not what it has done so far. */
     readonly guarantee?: boolean;
 }

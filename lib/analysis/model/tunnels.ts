@@ -1,8 +1,8 @@
 import { Element, Located } from "../../document/tree";
 import { constant, FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { FirstMatch } from "../logic/first-match";
-import { literalPattern } from "../logic/pattern";
-import { LOOPBACK } from "./addresses";
+import { globPattern, literalPattern } from "../logic/pattern";
+import { LOOPBACK, WILDCARDS } from "./addresses";
 import { Decision, Reason } from "./decision";
 import { allows, describeElement, within } from "./elements";
 import { Count, PORTS, Text } from "./inputs";
@@ -29,9 +29,18 @@ export interface Endpoint {
     readonly possible: Lit;
 }
 
-const LOCALHOST = literalPattern("localhost", true);
+const LOCALHOST = ["localhost", "localhost."].map((name) => literalPattern(name, true));
+const FINAL_DOT = globPattern("*.", true);
 
-export function endpoint({ circuit, inputs }: Space, role: EndpointName): Endpoint {
+const endpoints = new WeakMap<Space, Partial<Record<EndpointName, Endpoint>>>();
+
+export function endpoint(space: Space, role: EndpointName): Endpoint {
+    const built = endpoints.get(space) ?? {};
+    endpoints.set(space, built);
+    return (built[role] ??= buildEndpoint(space, role));
+}
+
+function buildEndpoint({ circuit, inputs }: Space, role: EndpointName): Endpoint {
     const { what, flag, ...ordinary } = ENDPOINTS[role];
     const hint = flag === "--request" ? "--dns NAME=ADDRESS" : `${flag}, --dns NAME=ADDRESS`;
     const name = inputs.text(["ends", role, "name"], `the DNS name of ${what} (${hint})`, {
@@ -46,7 +55,7 @@ export function endpoint({ circuit, inputs }: Space, role: EndpointName): Endpoi
         port: inputs.number(["ends", role, "port"], `the port of ${what} (${flag}-port)`, PORTS, ordinary.port),
         byAddress: inputs.flag(["ends", role, "byAddress"], `${what} (${flag})`),
         loopback,
-        possible: circuit.or(not(inputs.fits(name, LOCALHOST)), loopback),
+        possible: circuit.or(not(circuit.any(LOCALHOST.map((pattern) => inputs.fits(name, pattern)))), loopback),
     };
 }
 
@@ -72,6 +81,17 @@ export function endpointFits(
         reader.note("tunnel-dns", () =>
             circuit.and(port, element.attributes.address === undefined ? end.byAddress : not(end.byAddress)),
         );
+        const missed = (...more: Lit[]): Lit => circuit.all([port, not(host), ...more]);
+        if (element.attributes.address === undefined) {
+            const dotted = /\.\s*(,|$)/.test(element.attributes.fqdn ?? "");
+            reader.note("final-dot", () =>
+                missed(not(end.byAddress), dotted ? TRUE : space.inputs.fits(end.name, FINAL_DOT)),
+            );
+        } else if (element.name === "listen") {
+            reader.note("wildcard-listen", () =>
+                missed(end.byAddress, circuit.any(WILDCARDS.map((one) => space.inputs.fits(end.address, one)))),
+            );
+        }
     }
     return { fits: circuit.and(host ?? TRUE, port), notes: reader.notes };
 }
@@ -190,6 +210,7 @@ function check(
                     text: `${label}: this ${action} ${postponed ? "names peers, so it does not stop the port from opening" : `does not match (${tests})`}.`,
                 },
                 { when: circuit.all([tried, fits, circuit.any(later.map((one) => one.fits))]), fact: "tunnel-order" },
+                { when: ends.dst && within(at, "src").length > 0 ? tried : FALSE, fact: "reported-origin" },
                 ...children
                     .flatMap(({ notes }) => notes)
                     .map(({ fact, when }) => ({ fact, when: circuit.and(tried, when()) })),

@@ -2,7 +2,7 @@
 import { formatPlace } from "../../document/finding";
 import { attribute, Element, Located, pathOf } from "../../document/tree";
 import { METHOD_ELEMENTS } from "../../schema/elements";
-import { constant, Lit, not, TRUE } from "../logic/circuit";
+import { constant, FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { OverBudget } from "../logic/variable";
 import { DEFAULT_METHODS, Level, methodOf } from "../model/authentication";
 import { applicationKey, isForced } from "../model/commands";
@@ -36,6 +36,8 @@ interface Row {
     readonly rule?: Located;
     /** The alternative conditions under which a login comes to this row. */
     readonly arrivals: readonly Lit[];
+    /** That a login whose chain ends at this place comes to this row. */
+    follows(ending: Level): Lit;
 }
 
 function rowsOf(model: Model): Row[] {
@@ -48,6 +50,10 @@ function rowsOf(model: Model): Row[] {
     }));
     const arrivals = (index?: number): Lit[] =>
         choices.map(({ choice, reached }) => space.circuit.and(reached, choice.order.wins(index)));
+    const follows =
+        (index?: number) =>
+        ({ state }: Level): Lit =>
+            state.group ? FALSE : services.groupsIn(state).main.order.wins(index);
     const setGroup = ({ state }: Level): string | undefined => state.group?.element.attributes["set-group"];
     const assigned = new Map(
         authentication.endings.filter(setGroup).map((level) => [setGroup(level), level.state.group!]),
@@ -58,6 +64,7 @@ function rowsOf(model: Model): Row[] {
             who: "put in this group by authentication",
             rule: services.ruleFor(name),
             arrivals: [ending((level) => setGroup(level) === name)],
+            follows: (level: Level) => constant(setGroup(level) === name),
         })),
         ...services.groups.map((group, index) => ({
             name: visible(group.element, "name"),
@@ -65,12 +72,14 @@ function rowsOf(model: Model): Row[] {
             who: split(group).who || "anyone",
             rule: services.ruleOf(group),
             arrivals: arrivals(index),
+            follows: follows(index),
         })),
         {
             name: services.groups.length + assigned.size > 0 ? "Everyone else" : "Everyone",
             who: "",
             rule: services.fallback,
             arrivals: arrivals(),
+            follows: follows(),
         },
     ];
 }
@@ -92,6 +101,9 @@ function split(group: Located): { who: string; where: string } {
 
 export function matrix(model: Model): Markup {
     const cells = new Map<Located | undefined, Content[]>();
+    const elevated = model.authentication.outcomes(({ state }) =>
+        state.account ? isPrivileged(model.space, state) : FALSE,
+    ).whole;
     const rows = rowsOf(model).map((row) => {
         const heading = [markup`<b>${row.name}</b>`, row.who];
         const source = small(
@@ -107,11 +119,15 @@ export function matrix(model: Model): Markup {
             if (!model.space.solver.possible(...goals)) {
                 return [lines([...heading, source]), "No login gets here", "", ...COLUMNS.map(() => "")];
             }
-            const privileged = model.space.solver.possible(...goals, isPrivileged(model.space, START));
+            const privileged = model.space.solver.possible(...goals, isPrivileged(model.space, START))
+                ? "privileged users too"
+                : model.space.solver.possible(...goals, elevated)
+                  ? "set-user may make the session privileged"
+                  : "no privileged user";
             const places = ways(model, goals, 0, (leg) => placeWords(model, leg));
             const where = row.group && split(row.group).where;
             return [
-                lines([...heading, small(privileged ? "privileged users too" : "no privileged user"), source]),
+                lines([...heading, small(privileged), source]),
                 lines(
                     where
                         ? [
@@ -122,7 +138,11 @@ export function matrix(model: Model): Markup {
                           ]
                         : places,
                 ),
-                lines(ways(model, goals, 1, (leg) => chainWords(model, leg))),
+                lines(
+                    ways(model, goals, 1, (leg) =>
+                        chainWords(model, leg, (method) => leadsTo(model, row, leg, method)),
+                    ),
+                ),
                 ...services,
             ];
         } catch (error) {
@@ -166,7 +186,31 @@ function placeWords({ connections }: Model, { at }: Leg): string {
     return (at && whoWords(at)) || (first ? "anywhere" : "anywhere that no earlier connection rule takes");
 }
 
-export function methodWords(block: Located): string {
+/** Whether some login that passes this method of its block goes down this chain, and comes to this row. */
+function leadsTo(model: Model, row: Row, { chosen }: Leg, method: Located): boolean {
+    const { authentication, authenticates, space } = model;
+    const { circuit } = space;
+    let forks = false;
+    const from = (level: Level, depth: number): Lit => {
+        const { order, matches } = level.choice;
+        if (depth === chosen.length) {
+            return circuit.and(order.wins(undefined), row.follows(level));
+        }
+        const index = chosen[depth].position - 1;
+        const block = level.blocks[index];
+        const own = block.at === method.parent;
+        forks ||= own && block.branches.length > 1;
+        const onward = block.branches
+            .filter(({ methods }) => !own || methods.includes(method))
+            .map((branch) => circuit.and(authenticates.opens(block, branch), from(branch.next, depth + 1)));
+        return circuit.all([order.wins(index), not(matches[index].error), circuit.any(onward)]);
+    };
+    const way = from(authentication.top, 0);
+    return !forks || space.solver.possible(model.possible("login"), model.admits, way);
+}
+
+/** @param useful Leaves out the methods that lead nowhere. */
+export function methodWords(block: Located, useful: (method: Located) => boolean = () => true): string {
     const describe = (method: Located): string => {
         const submethods = within(method).map(({ element }) => element.name.replace("submethod-", ""));
         return (
@@ -174,13 +218,18 @@ export function methodWords(block: Located): string {
             (submethods.length > 0 ? ` (${submethods.join(", ")})` : "")
         );
     };
-    return listed(within(block, ...METHOD_ELEMENTS).map(describe), "or");
+    const offered = within(block, ...METHOD_ELEMENTS);
+    const leading = offered.length > 1 ? offered.filter(useful) : offered;
+    return listed((leading.length > 0 ? leading : offered).map(describe), "or");
 }
 
-function chainWords({ authentication }: Model, { chosen }: Leg): Markup {
+function chainWords({ authentication }: Model, { chosen }: Leg, useful: (method: Located) => boolean): Markup {
     const methods = authentication.builtIn
         ? listed(DEFAULT_METHODS, "or")
-        : chosen.map(methodWords).filter(Boolean).join(", then ");
+        : chosen
+              .map((block) => methodWords(block, useful))
+              .filter(Boolean)
+              .join(", then ");
     const conditions = chosen.map((block) => whoWords(block)).filter(Boolean);
     const accounts = chosen.flatMap((block) => within(block, "set-user")).slice(-1);
     const notes = [...conditions, ...accounts.map(({ element }) => `runs as ${visible(element, "name")}`)];
@@ -204,8 +253,19 @@ function serviceCell(model: Model, rule: Located | undefined, kind: ServiceKind)
     if (!solver.possible(not(granted))) {
         return markup`${badge("yes", "Yes")}${details}`;
     }
-    const listing = [...circuit.variablesOf(granted)].some((variable) => !space.doubts.has(variable));
-    return markup`${listing ? badge("limited", "Limited") : badge("unknown", "Unknown")}${details}`;
+    const doubts = [...circuit.variablesOf(granted)].filter((variable) => space.doubts.has(variable));
+    if (doubts.length === 0) {
+        return markup`${badge("limited", "Limited")}${details}`;
+    }
+    // It is limited only if some request is surely granted, and some surely refused.
+    const readings = [[], [true]].map((answer) =>
+        circuit.given((variable) => (space.doubts.has(variable) ? answer : undefined))(granted),
+    );
+    const limited = solver.possible(...readings) && solver.possible(...readings.map(not));
+    const questions = new Set(doubts.map((one) => /\[[\w-]+\]$/.exec(space.doubts.get(one)!.text)?.[0] ?? ""));
+    return limited
+        ? markup`${badge("limited", "Limited")}${details}${small(`in part unknown ${[...questions].join(" ")}`)}`
+        : markup`${badge("unknown", "Unknown")}${details}`;
 }
 
 function detailsOf(rule: Located, kind: ServiceKind): string[] {

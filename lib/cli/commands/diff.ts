@@ -3,9 +3,10 @@ import type * as analysis from "../../analysis/diff";
 import { LoadOptions, POLICY_HELP, withLoadOptions } from "../load";
 import { loadAnalysable } from "../load-analysable";
 import { EXIT, printJson, printMessage, printResult } from "../outcome";
+import { refusingRepeats } from "./once";
 
 export function diffCommand(): Command {
-    return withLoadOptions(new Command("diff"))
+    const command = withLoadOptions(new Command("diff"))
         .description("say who gains and who loses what; status 0 same effect, 1 different, 2 could not tell")
         .argument("<old>", POLICY_HELP)
         .argument("<new>", "the policy that replaces it")
@@ -25,4 +26,5 @@ export function diffCommand(): Command {
             const differs = [result.gained, result.lost, result.changed].some((entries) => entries.length > 0);
             process.exitCode = differs ? EXIT.no : result.undecided ? EXIT.unanswered : EXIT.fine;
         });
+    return refusingRepeats(command);
 }

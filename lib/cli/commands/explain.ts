@@ -5,6 +5,7 @@ import { attributeSpec } from "../../schema/elements";
 import { LoadOptions, POLICY_HELP, withLoadOptions } from "../load";
 import { loadAnalysable } from "../load-analysable";
 import { EXIT, printJson, printMessage, printResult, Unanswerable } from "../outcome";
+import { refusingRepeats } from "./once";
 
 type Entry = readonly [key: string, value: string | undefined];
 
@@ -52,6 +53,18 @@ function certificateField(text: string): Entry {
         : refuse(`Give FIELD=VALUE, with one of ${fields.join(", ")}.`);
 }
 
+/** @param single Whether a key takes only one value. */
+function entries(read: (text: string) => Entry, single: (key: string) => boolean = () => true) {
+    return (text: string, earlier: Entry[] = []): Entry[] => {
+        const [key, value] = read(text);
+        return single(key) && earlier.some(([other]) => other === key)
+            ? refuse(`${key} is given more than once. Give one value.`)
+            : [...earlier, [key, value]];
+    };
+}
+
+const certificateFields = entries(certificateField, (field) => SINGLE_FIELDS.includes(field));
+
 function jsonObject(text: string): object {
     try {
         const value: unknown = JSON.parse(text);
@@ -62,7 +75,7 @@ function jsonObject(text: string): object {
 }
 
 export function explainCommand(): Command {
-    return withLoadOptions(new Command("explain"))
+    const command = withLoadOptions(new Command("explain"))
         .description("show what the server does with one login; status 0 allow, 1 deny, 2 unknown")
         .argument("<policy>", POLICY_HELP)
         .option("--user <name>", "the login name")
@@ -82,7 +95,7 @@ export function explainCommand(): Command {
         .option("--peer-port <port>", "the port that the peer connects from", number)
         .option("--origin <host>", "the originator that the client reports for the local tunnel")
         .option("--origin-port <port>", "that originator's port", number)
-        .option("--dns <name=address>", "the address of a host in a tunnel; repeatable", repeated(entry))
+        .option("--dns <name=address>", "the address of a host in a tunnel; repeatable", entries(entry))
         .option("--fqdn <name>", "the client's DNS name")
         .option("--no-fqdn", "the client has no DNS name")
         .option("--uid <id>", "the user's numeric id", number)
@@ -95,13 +108,13 @@ export function explainCommand(): Command {
         .option(
             "--certificate <field=value>",
             "a field of the user's certificate, or FIELD alone if it lacks it; repeatable (default: a plain key)",
-            repeated(certificateField),
+            certificateFields,
         )
-        .option("--host-certificate <field=value>", "the same for the client host", repeated(certificateField))
+        .option("--host-certificate <field=value>", "the same for the client host; repeatable", certificateFields)
         .option(
             "--blackboard <field=value>",
             "a blackboard field, or FIELD alone if it is not set; repeatable",
-            repeated(entry),
+            entries(entry),
         )
         .addOption(new Option("--mapper <answer>", "what every mapper answers").choices(["success", "failure"]))
         .option("--login <json>", "a whole login, such as a witness; other flags override its fields", jsonObject)
@@ -126,6 +139,7 @@ export function explainCommand(): Command {
             }
             process.exitCode = STATUS[explanation.verdict];
         });
+    return refusingRepeats(command);
 }
 
 function loginOf(options: ExplainOptions): Login {

@@ -4,6 +4,7 @@ import type * as sarif from "../../analysis/sarif";
 import { LoadOptions, POLICY_HELP, withLoadOptions } from "../load";
 import { loadAnalysable } from "../load-analysable";
 import { EXIT, findingsOf, printFindings, printJson } from "../outcome";
+import { refusingRepeats } from "./once";
 
 interface LintOptions extends LoadOptions {
     readonly json?: boolean;
@@ -11,12 +12,12 @@ interface LintOptions extends LoadOptions {
 }
 
 export function lintCommand(): Command {
-    return withLoadOptions(new Command("lint"))
+    const command: Command = withLoadOptions(new Command("lint"))
         .description("validate, and find the risks in a valid policy; status 1 on a warning or an error")
         .argument("<policy>", POLICY_HELP)
         .option("--json", "print { findings }")
         .addOption(new Option("--sarif", "print a SARIF 2.1.0 log, for code-scanning tools").conflicts("json"))
-        .action(async (path: string, options: LintOptions, command: Command) => {
+        .action(async (path: string, options: LintOptions) => {
             const result = await review(path, options).catch((error: unknown) => ({
                 findings: [...findingsOf(error)],
                 accepted: [],
@@ -29,6 +30,7 @@ export function lintCommand(): Command {
             }
             process.exitCode = result.findings.some(({ severity }) => severity !== "info") ? EXIT.no : EXIT.fine;
         });
+    return refusingRepeats(command);
 }
 
 async function review(path: string, options: LoadOptions): Promise<analysis.Review> {

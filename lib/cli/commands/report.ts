@@ -4,9 +4,10 @@ import type * as analysis from "../../analysis/report";
 import { LoadOptions, POLICY_HELP, withLoadOptions } from "../load";
 import { loadAnalysable } from "../load-analysable";
 import { printResult } from "../outcome";
+import { refusingRepeats } from "./once";
 
 export function reportCommand(): Command {
-    return withLoadOptions(new Command("report"))
+    const command = withLoadOptions(new Command("report"))
         .description("print one self-contained HTML page that tells an auditor who can do what")
         .argument("<policy>", POLICY_HELP)
         .option("--title <text>", "what the page calls the policy (default: the file's name)")
@@ -15,4 +16,5 @@ export function reportCommand(): Command {
             const { renderReport } = module.require("../../analysis/report") as typeof analysis;
             printResult(renderReport(document, findings, options.title ?? basename(path)));
         });
+    return refusingRepeats(command);
 }
