@@ -108,7 +108,11 @@ export function apply(
         const before = seen.record;
         const attributes = attributesFor(settings.file, secrets.length + next.secrets.length > 0);
         const sameText = running.file?.digest === next.digest;
-        const same = sameText && !seen.needs && (await attributesOf(session.shell, attributes)).differs.length === 0;
+        const same =
+            sameText &&
+            !host.reload &&
+            !seen.needs &&
+            (await attributesOf(session.shell, attributes)).differs.length === 0;
         if (session.expectedPortFailure && !isExpectedFile(visit, session, seen, options, !same)) {
             visit.step = "connect";
             visit.state = { holds: "previous" };

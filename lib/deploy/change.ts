@@ -8,7 +8,7 @@ import { assignments, quote } from "./host/quote";
 import { STAGE } from "./host/stage";
 import { LoadPlan, Running } from "./plan";
 import { HostRecord, recordHead, writeRecord } from "./record";
-import { DEFAULTS } from "./settings";
+import { DEFAULTS, NO_WAY_TO_RESTART } from "./settings";
 import { Message, problemOf, Shell, textOf } from "./shell";
 import { loadSeconds, settledSurvey, Survey } from "./survey";
 import { FileAttributes } from "./types";
@@ -162,7 +162,7 @@ export class Change {
             case "swap-failed":
                 throw new Failure("host", problemOf(text));
             case "load-failed":
-                throw new Failure("host", `${command} ${exitOf(text)}`);
+                throw new Failure("host", `${command} ${exitOf(text)}${this.restartHint}`);
         }
         if (text === "confirmed") {
             return "claimed";
@@ -218,6 +218,14 @@ export class Change {
             }
             await sleep(backOff(attempt, 150, 1000));
         }
+    }
+
+    private get restartHint(): string {
+        const remedy =
+            this.visit.settings.restartCommand === undefined ? " Set restartCommand to this host's way." : "";
+        return this.request.plan.load === "restart"
+            ? ` A reload would not do: the listeners, address family, FIPS mode or limits differ from those that the server may be running on.${remedy}`
+            : "";
     }
 
     private get forwardingHint(): string {
@@ -325,6 +333,9 @@ export class Change {
         visit.state = { holds: same && !end.needs ? "previous" : "unknown", digest, reached: visit.state.reached };
         if (!same) {
             throw failure("Something else has changed the file since.");
+        }
+        if (cause.message.includes(NO_WAY_TO_RESTART)) {
+            throw failure("The previous file is back, and the server was not touched.");
         }
         if (end.needs && textOf(this.first.events, "settled") !== "untouched") {
             throw failure(

@@ -31,6 +31,7 @@ export async function inspect(host: Inspected, shared: Shared): Promise<Inspecti
                     ...(await attributesOf(session.shell, attributes)),
                 },
                 owner: claim && { project: claim.project, stack: claim.stack, id: claim.id, name: claim.name },
+                confirmedDigest: seen.record.digest,
                 unconfirmed: seen.lock !== undefined || seen.needs !== undefined,
                 reached: visit.reachedAt(session.port, running.forwarded),
             };

@@ -3,21 +3,27 @@ import { assignments } from "./host/quote";
 import { SURVEY } from "./host/survey";
 import { Running } from "./plan";
 import { Claim } from "./record";
+import { addressOf } from "./settings";
 import { textOf } from "./shell";
 import { Survey } from "./survey";
 import { ApplyOptions, Target } from "./types";
 import { Session, Visit } from "./visit";
 
 export function claimFor(visit: Visit, running: Running, { owner, run }: ApplyOptions): Claim {
-    const { name, connection } = visit.target;
-    const port = running.forwarded ? `:${visit.configuredPort}` : "";
-    const via = connection.proxy ? ` via ${connection.proxy.host}` : "";
-    const address = `${`${connection.host}${port}${via}`.toLowerCase()} ${visit.path}`;
+    const { name } = visit.target;
+    const address = addressOf(visit.target, running.forwarded ? visit.configuredPort : undefined);
     return { project: owner.project, stack: owner.stack, id: owner.id, name, address, run };
 }
 
 export function isSameEntry(held: Claim | undefined, claim: Claim): boolean {
     return held?.id === claim.id && held.name === claim.name && held.address === claim.address;
+}
+
+/** Whether the claim is that of an entry which stays, however much it looks like that of one which leaves. */
+export function isHeldBy(fleet: readonly Target[], held: Claim): boolean {
+    const entry = fleet.find(({ name }) => name === held.name);
+    const port = entry?.reached?.forwarded ? entry.reached.configuredPort : undefined;
+    return entry !== undefined && addressOf(entry, port) === held.address;
 }
 
 /** Throws unless `claim` may have the file. */

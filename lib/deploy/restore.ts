@@ -6,7 +6,7 @@ import { decideAndChange, Undo } from "./apply";
 import { ChangeRequest } from "./change";
 import { Failure } from "./errors";
 import { NO_FILE } from "./file-facts";
-import { claimFor, isSameEntry } from "./ownership";
+import { claimFor, isHeldBy, isSameEntry } from "./ownership";
 import { planLoad } from "./plan";
 import { ApplyOptions, Outcome, Target } from "./types";
 import { Shared, Visit } from "./visit";
@@ -22,9 +22,16 @@ export function restore(host: Target, options: ApplyOptions, shared: Shared): Pr
                 { kept: "original" },
                 async (seen, running): Promise<ChangeRequest | undefined> => {
                     const { claim, original, digest, edits = 0 } = seen.record;
-                    if (!isSameEntry(claim, claimFor(visit, running, options))) {
+                    if (
+                        !isSameEntry(claim, claimFor(visit, running, options)) ||
+                        isHeldBy(options.fleet ?? [], claim!)
+                    ) {
                         if (claim) {
                             visit.warn("Not restored: another entry, resource or stack manages the file now.");
+                        } else if (!seen.recordHead) {
+                            visit.warn(
+                                `Not restored: ${seen.store} has no record of the original. The file stays as it is.`,
+                            );
                         }
                         return undefined;
                     }

@@ -3,6 +3,8 @@ import { CONFIG_PATH } from "../schema/paths";
 import { parsePin } from "./transport/host-keys";
 import { Connection, FileSettings, Login, RolloutOptions, Target } from "./types";
 
+export const NO_WAY_TO_RESTART = "This host has no known way to restart the server";
+
 export const DEFAULTS = {
     port: 22,
     user: "root",
@@ -17,7 +19,7 @@ elif [ -x /sbin/init.d/ssh-server-g3 ]; then /sbin/init.d/ssh-server-g3 restart
 elif command -v startsrc >/dev/null; then
     stopsrc -s ssh-tectia-server
     until startsrc -s ssh-tectia-server; do sleep 1; done
-else echo "This host has no known way to restart the server: set restartCommand." >&2; false
+else echo "${NO_WAY_TO_RESTART}." >&2; false
 fi`,
 } as const;
 
@@ -27,6 +29,13 @@ export const ROLLOUT_DEFAULTS: Required<RolloutOptions> = {
     maxFailures: 0,
     onFailure: "stop",
 };
+
+/** How an entry names its file. A port belongs to that only where it is forwarded, and so may pick the machine. */
+export function addressOf({ connection, settings }: Target, forwardedPort?: number): string {
+    const port = forwardedPort === undefined ? "" : `:${forwardedPort}`;
+    const via = connection.proxy ? ` via ${connection.proxy.host}` : "";
+    return `${`${connection.host}${port}${via}`.toLowerCase()} ${settings?.path ?? DEFAULTS.path}`;
+}
 
 const DAY = 86_400;
 

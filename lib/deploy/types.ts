@@ -104,6 +104,8 @@ export interface Content {
 
 export interface Deployment extends Target {
     readonly content: Content;
+    /** Has the file loaded and confirmed even when the host holds it already. */
+    readonly reload?: boolean;
 }
 
 export interface Outcome {
@@ -144,6 +146,8 @@ export interface Inspection {
     /** Absent only when the host said that there is no file. */
     readonly file?: LiveFile;
     readonly owner?: Owner & { readonly name: string };
+    /** SHA-256 of the last text that a deploy confirmed there. */
+    readonly confirmedDigest?: string;
     /** A change is under way, or was interrupted. Treat it as drift: the next apply mends it. */
     readonly unconfirmed: boolean;
     readonly reached: Reached;

@@ -29,7 +29,7 @@ export function describeAccess(changes: readonly Change[]): string[] {
             summaries.add(entry.name, "access was not compared, since what the host holds is not known.");
         } else if (old.text !== entry.template.text || old.secrets.join("\0") !== entry.template.secrets.join("\0")) {
             const byOld = known.get(entry.template) ?? known.set(entry.template, new Map()).get(entry.template)!;
-            const key = before.seen.found ?? old;
+            const key = before.seen.found === undefined ? old : JSON.stringify(old);
             if (!byOld.has(key)) {
                 const late = "access was not compared, for lack of time. Use `tectia-policy diff`.";
                 byOld.set(key, Date.now() > deadline ? late : summaryOf(old, entry.template));
@@ -43,7 +43,7 @@ export function describeAccess(changes: readonly Change[]): string[] {
 /** `loaded` is set exactly while the host is known to hold the text that it was given. */
 function textOn({ template, seen }: Held): Template | undefined {
     if (seen.found !== undefined) {
-        return { text: seen.found, secrets: [] };
+        return { text: seen.found, secrets: seen.sameSecrets ? template.secrets : [] };
     }
     return seen.loaded ? template : undefined;
 }
@@ -56,6 +56,10 @@ function summaryOf(old: Template, next: Template): string {
         return "access was not compared, since what the host holds is not valid.";
     }
     const lines = summarizeDiff(diff(before, documentOf(next.text, next.secrets)), ENTRIES_SHOWN);
+    if (old.secrets.length === 0 && old.text.includes("&secret;") && lines.some((line) => line.startsWith("?"))) {
+        const sure = lines.filter((line) => !line.startsWith("?"));
+        lines.splice(0, Infinity, ...sure, "? More may change: the host's file has values that cannot be shown.");
+    }
     const redactor = new Redactor([old, next].map((template) => ({ values: {}, hidden: [], template })));
     return lines.length === 0
         ? "nobody gains or loses access."

@@ -1,6 +1,18 @@
 // Which hosts an update must visit, and what the state is once it has. Nothing here connects.
 import type { Outcome } from "../deploy/types";
-import { byName, Entry, Held, isConnection, isSamePlace, isSettled, placeOf, Plan, Seen, State } from "./plan";
+import {
+    byName,
+    endpointOf,
+    Entry,
+    Held,
+    isConnection,
+    isSamePlace,
+    isSettled,
+    placeOf,
+    Plan,
+    Seen,
+    State,
+} from "./plan";
 
 /** One host of the plan. */
 export interface Change {
@@ -10,6 +22,8 @@ export interface Change {
     /** Else the record of the same place that it takes over, as after a rename. */
     readonly inherits?: Held;
     readonly needsVisit: boolean;
+    /** The load was only assumed, and new commands can now show it. */
+    readonly needsReload: boolean;
 }
 
 export interface Changes {
@@ -23,7 +37,11 @@ export function changesFrom(before: State | undefined, plan: Plan): Changes {
     const isRenamed = before && (before.project !== plan.project || before.stack !== plan.stack);
     const records = (before?.hosts ?? []).map((held) => (isRenamed ? unsettled(held, "the stack was renamed") : held));
     const entries = byName(plan.hosts);
-    const stays = (held: Held): boolean => entries.has(held.name) && isSamePlace(held, entries.get(held.name)!);
+    const stays = (held: Held): boolean => {
+        const entry = entries.get(held.name);
+        // A preview may not know the place yet, and a host seldom moves.
+        return entry !== undefined && (endpointOf(entry) === undefined || isSamePlace(held, entry));
+    };
     const staying = byName(records.filter(stays));
 
     // Whoever turns restoring off means it for the hosts that are on their way out too.
@@ -36,9 +54,24 @@ export function changesFrom(before: State | undefined, plan: Plan): Changes {
     const hosts = plan.hosts.map((entry): Change => {
         const held = staying.get(entry.name);
         const inherits = held ? undefined : vacated.get(placeOf(entry))?.find((old) => isSamePlace(old, entry));
-        return { entry, held, inherits, needsVisit: !isSettled(held, entry) };
+        return {
+            entry,
+            held,
+            inherits,
+            needsVisit: !isSettled(held, entry),
+            needsReload: canVerify(held ?? inherits, entry),
+        };
     });
     return { hosts, departed };
+}
+
+function canVerify(held: Held | undefined, { values }: Entry): boolean {
+    const isNew = (name: string): boolean => values[name] !== held?.values[name];
+    return (
+        held?.seen.loaded === "assumed" &&
+        values.verifyCommand !== undefined &&
+        ["verifyCommand", "reloadCommand"].some(isNew)
+    );
 }
 
 /** `outcomes` are by name, and hold the hosts that were to be visited. */

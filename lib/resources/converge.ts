@@ -1,19 +1,18 @@
 // Create, update and destroy: takes the hosts from a state to a plan, and says what happened.
-import type { Outcome, Owner, Rollout, Target } from "../deploy/types";
-import { changesFrom, isDone, stateAfter } from "./changes";
+import type { Outcome, Rollout } from "../deploy/types";
+import { Changes, changesFrom, isDone, stateAfter } from "./changes";
 import { Contents } from "./contents";
-import { Held, Plan, State, targetOf } from "./plan";
+import { Plan, State, targetOf } from "./plan";
 import { Redactor } from "./redact";
-import { count, firstLines, Grouped, listNames, progressTo } from "./report";
-import { Session, skipSetting } from "./session";
+import { causesOf, count, notesOn, progressTo } from "./report";
+import { restore } from "./restore";
+import { Session } from "./session";
 
 export interface Converged {
     readonly state: State;
     /** Empty on success. Else a summary, and then each cause with its hosts. */
     readonly failures: readonly string[];
 }
-
-const NOTES_SHOWN = 20;
 
 const ASSUMED =
     'The status says loaded: "assumed", because a reload can exit 0 and load nothing. Give a verifyCommand to have it checked.';
@@ -29,16 +28,20 @@ export async function converge(
     const redactor = new Redactor([...plan.hosts, ...(before?.hosts ?? []), ...changes.departed]);
     const fleet = changes.hosts.map(({ entry, held, inherits }) => targetOf(entry, (held ?? inherits)?.seen.reached));
     const contents = new Contents();
-    const deployments = changes.hosts.flatMap(({ entry, needsVisit }, index) =>
-        needsVisit ? { ...fleet[index], content: contents.of(entry) } : [],
+    const deployments = changes.hosts.flatMap(({ entry, needsVisit, needsReload }, index) =>
+        needsVisit ? { ...fleet[index], content: contents.of(entry), reload: needsReload } : [],
     );
 
     let rollout: Rollout = { outcomes: [], stopped: false };
     if (deployments.length > 0) {
         const { run, signal, say } = session;
         const options = { owner, run, fleet, signal, rollout: plan.rollout, onProgress: progressTo(say) };
-        rollout = await session.apply(() => session.deploy.rollOut(deployments, options));
-        say(...notesOn(rollout.outcomes, redactor));
+        rollout = await session.apply(async () => {
+            const ended = await session.deploy.rollOut(deployments, options);
+            session.hasFailure ||= !ended.outcomes.every(isDone);
+            return ended;
+        });
+        say(...notesOn(warnOfLostOriginals(rollout.outcomes, changes), redactor));
     }
     const { outcomes } = rollout;
     const state = stateAfter(plan, changes, new Map(outcomes.map((outcome) => [outcome.name, outcome])));
@@ -59,53 +62,6 @@ export async function converge(
     return { state: { ...state, leaving: left }, failures };
 }
 
-/** Returns the failures, as `converge` does. */
-export async function destroy(id: string, state: State, session: Session): Promise<readonly string[]> {
-    const all = [...state.hosts, ...state.leaving];
-    const owner = { project: state.project, stack: state.stack, id };
-    return (await restore(all, { owner, fleet: [], plan: state, redactor: new Redactor(all) }, session)).failures;
-}
-
-interface Restoring {
-    readonly owner: Owner;
-    /** The hosts that stay. */
-    readonly fleet: readonly Target[];
-    readonly plan: Plan;
-    readonly redactor: Redactor;
-}
-
-async function restore(
-    records: readonly Held[],
-    { owner, fleet, plan, redactor }: Restoring,
-    session: Session,
-): Promise<{ left: Held[]; failures: string[] }> {
-    const wanted = records.filter(({ values }) => values.onDestroy === "restore");
-    const skipped = wanted.filter((held) => session.skips(held)).map(({ name }) => name);
-    if (skipped.length > 0) {
-        session.say(`${listNames(skipped)}: skipped and forgotten. Our file stays there.`);
-    }
-    const hosts = wanted.filter((held) => !session.skips(held));
-    if (hosts.length === 0) {
-        return { left: [], failures: [] };
-    }
-    const targets = hosts.map((held) => targetOf(held, held.seen.reached));
-    const { run, signal, say } = session;
-    const options = { owner, run, fleet, signal, rollout: plan.rollout, onProgress: progressTo(say) };
-    const { outcomes } = await session.restore(() => session.deploy.restoreFleet(targets, options));
-    say(...notesOn(outcomes, redactor));
-    const restored = outcomes.filter(({ result }) => result === "changed").map(({ name }) => name);
-    if (restored.length > 0) {
-        say(`${listNames(restored)}: the original file is back.`);
-    }
-    const left = hosts.filter((_, index) => !isDone(outcomes[index]));
-    if (left.length === 0) {
-        return { left, failures: [] };
-    }
-    const setting = skipSetting([...new Set(left.map(({ name }) => name))]);
-    const summary = `The original file was not restored on ${count(left.length, "host")}. Run the command again to retry, or with ${setting} to forget them and leave our file there.`;
-    return { left, failures: [summary, ...causesOf(outcomes, redactor)] };
-}
-
 function tallyOf(outcomes: readonly Outcome[], total: number): string {
     const number = (result: Outcome["result"]): number =>
         outcomes.filter((outcome) => outcome.result === result).length;
@@ -115,34 +71,13 @@ function tallyOf(outcomes: readonly Outcome[], total: number): string {
     return [`${number("changed")} done`, `${unchanged} unchanged`, ...others].join(", ");
 }
 
-/** Names every host that failed. */
-function causesOf(outcomes: readonly Outcome[], redactor: Redactor): string[] {
-    const causes = new Grouped();
-    for (const { name, error } of outcomes) {
-        if (error) {
-            causes.add(name, `${error.step}: ${redactor.redact(error.reason)}`);
-        }
-    }
-    return causes.lines(Infinity);
-}
-
-function notesOn(outcomes: readonly Outcome[], redactor: Redactor): string[] {
-    const [warnings, edits, originals] = [new Grouped(), new Grouped(), new Grouped()];
-    for (const { name, kept, warnings: own } of outcomes) {
-        own.forEach((warning) => warnings.add(name, `warning: ${warning}`));
-        for (const { kind, path } of kept) {
-            if (kind === "original") {
-                originals.add(name, `the original file is kept as ${path}`);
-            } else {
-                edits.add(name, `the file that was edited by hand is kept as ${path}`);
-            }
-        }
-    }
-    // Where the originals are is in the status too, so a few will do.
-    const lines = [
-        ...firstLines(warnings.lines(), NOTES_SHOWN),
-        ...firstLines(edits.lines(), NOTES_SHOWN),
-        ...firstLines(originals.lines(), 3),
-    ];
-    return lines.map((line) => redactor.redact(line));
+/** As when the store was removed, or a link was replaced by a file. A restore would now put back what was found. */
+function warnOfLostOriginals(outcomes: readonly Outcome[], { hosts }: Changes): Outcome[] {
+    const known = new Map(hosts.map(({ entry, held, inherits }) => [entry.name, (held ?? inherits)?.seen.original]));
+    return outcomes.map((outcome) => {
+        const first = known.get(outcome.name);
+        const warning = `Our record on the host was gone, so the file found there now counts as the original, which onDestroy "restore" would put back. Check it. The first one was kept as ${first}.`;
+        const isLost = first !== undefined && outcome.kept.some(({ kind }) => kind === "original");
+        return isLost ? { ...outcome, warnings: [...outcome.warnings, warning] } : outcome;
+    });
 }

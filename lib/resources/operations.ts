@@ -3,11 +3,13 @@ import { randomUUID } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import type { dynamic } from "@pulumi/pulumi";
 import { changesFrom } from "./changes";
-import { converge, destroy } from "./converge";
-import { endpointOf, Plan, State } from "./plan";
+import { converge } from "./converge";
+import { Plan, State } from "./plan";
 import type * as preview from "./preview";
 import { planAsFound, refresh } from "./refresh";
-import { Session } from "./session";
+import { listNames } from "./report";
+import { destroy } from "./restore";
+import { NamedResource, Session } from "./session";
 import { decodePlan, decodeState, encodePlan, encodeState, packState, StoredPlan, StoredState } from "./state";
 import { FOUND_NOTE } from "./texts";
 
@@ -16,36 +18,36 @@ export interface Inputs extends StoredPlan {
     readonly __provider?: string;
     /** True, or unknown while any value is. It also carries the dependencies. */
     readonly resolved: unknown;
-    /** What the program tells `check`, which takes it out. `token` tells apart resources of one name. */
-    readonly run?: { readonly preview: boolean; readonly name: string; readonly token: string };
+    /** What the program tells `check`, which takes it out. */
+    readonly run?: NamedResource & { readonly preview: boolean };
 }
 
 export class ServerConfigProvider implements dynamic.ResourceProvider {
     private isPreview = false;
-    /** The resource that names each file, in this run. */
-    private readonly named = new Map<string | undefined, NonNullable<Inputs["run"]>>();
 
     constructor(private readonly session: Session) {}
 
-    async check(_olds: unknown, { run, ...inputs }: Inputs): Promise<dynamic.CheckResult<Inputs>> {
+    async check(olds: Partial<Inputs>, { run, ...inputs }: Inputs): Promise<dynamic.CheckResult<Inputs>> {
         this.isPreview = run?.preview === true;
         const hosts = run && Array.isArray(inputs.order) ? decodePlan(inputs).hosts : [];
         // The hosts could not tell this from a move, unless both resources wrote in one run.
         const failures = hosts.flatMap((entry) => {
-            const endpoint = endpointOf(entry);
-            const first = this.named.get(endpoint);
-            if (endpoint === undefined || !first || first.token === run!.token) {
-                this.named.set(endpoint, run!);
-                return [];
-            }
-            const reason = `hosts.${entry.name}: the ServerConfig "${first.name}" has the same file on the same machine. Remove one.`;
-            return { property: "", reason };
+            const other = this.session.register(entry, run!);
+            const reason = `hosts.${entry.name}: the ServerConfig "${other?.name}" has the same file on the same machine. Remove one.`;
+            return other ? { property: "", reason } : [];
         });
+        if (this.isPreview && olds.format === undefined && hosts.length > 0) {
+            const names = listNames(hosts.map(({ name }) => name));
+            this.session.sayOnce(
+                `${names}: access was not compared, since the resource "${run!.name}" is new and knows nothing of them. If it is a renamed one, give it \`aliases\` to keep its state.`,
+            );
+        }
         return { inputs, failures };
     }
 
     async diff(_id: string, olds: StoredState, news: Inputs): Promise<dynamic.DiffResult> {
         if (!Array.isArray(news.order)) {
+            this.session.sayOnce("The hosts are not known yet, so what changes on them cannot be said.");
             return { changes: true };
         }
         const [state, plan] = brief(() => [decodeState(olds), decodePlan(news)] as const);

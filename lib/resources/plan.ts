@@ -1,9 +1,9 @@
 // What a ServerConfig asks for, and what it remembers, as plain data.
 import { isDeepStrictEqual } from "node:util";
+import { addressOf } from "../deploy/settings";
 import type { Connection, FileSettings, Reached, RolloutOptions, Target } from "../deploy/types";
 import { PENDING } from "../document/tree";
 import type { Template } from "../document/write";
-import { CONFIG_PATH } from "../schema/paths";
 
 export type Value = string | number | boolean | readonly string[];
 
@@ -40,6 +40,8 @@ export interface Seen {
     readonly unsettled?: string;
     /** The masked text that a refresh found in place of ours. */
     readonly found?: string;
+    /** Set when what was cut out of `found` is just the secrets of our own text. */
+    readonly sameSecrets?: boolean;
 }
 
 /** A host with the arguments that it was last given. After a stopped rollout those are not the program's. */
@@ -91,12 +93,14 @@ export function targetOf({ name, values }: Pick<Entry, "name" | "values">, reach
 
 /** The machine and the path, as the program names them. The host itself recognises another name for them. */
 export function placeOf({ values }: Settings): string {
-    return JSON.stringify([values.host, values.path ?? CONFIG_PATH, values["proxy.host"], values["proxy.port"] ?? 22]);
+    const proxy = values["proxy.host"] && { host: values["proxy.host"] };
+    return addressOf({ connection: { host: values.host, proxy }, settings: { path: values.path } } as Target);
 }
 
 /** Equal for two entries that are written to reach one file. Nothing while a preview lacks a part of it. */
 export function endpointOf(settings: Settings): string | undefined {
-    const endpoint = JSON.stringify([placeOf(settings), portOf(settings), settings.values.sshConfigFile]);
+    const { sshConfigFile, "proxy.port": proxyPort = 22 } = settings.values;
+    const endpoint = JSON.stringify([placeOf(settings), portOf(settings), proxyPort, sshConfigFile]);
     return settings.values.host === undefined || endpoint.includes(PENDING) ? undefined : endpoint;
 }
 

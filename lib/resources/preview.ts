@@ -1,5 +1,6 @@
 // What a preview says about an update, beside the engine's own diff.
 import { isDeepStrictEqual } from "node:util";
+import { PENDING } from "../document/tree";
 import { describeAccess } from "./access-changes";
 import { Change, Changes } from "./changes";
 import { describeDrift } from "./refresh";
@@ -19,10 +20,14 @@ export function describeChanges({ hosts, departed }: Changes): string[] {
 }
 
 /** The engine's diff shows a changed secret as unchanged, so this names it. */
-function describeVisit({ entry, held, inherits }: Change): string {
+function describeVisit({ entry, held, inherits, needsReload }: Change): string {
     const before = held ?? inherits;
     if (!before) {
         return "to be deployed for the first time.";
+    }
+    const unknown = Object.keys(entry.values).filter((name) => entry.values[name] === PENDING);
+    if (unknown.length > 0) {
+        return `may change. Not known yet: ${unknown.sort().join(", ")}.`;
     }
     const differing = Object.keys({ ...before.values, ...entry.values }).filter(
         (name) => !isDeepStrictEqual(before.values[name], entry.values[name]),
@@ -33,5 +38,7 @@ function describeVisit({ entry, held, inherits }: Change): string {
         ...(isDeepStrictEqual(before.template.secrets, entry.template.secrets) ? [] : ["a secret in the text"]),
         ...differing.sort(),
     ];
-    return changed.length > 0 ? `changing ${changed.join(", ")}.` : "to be set right.";
+    return changed.length > 0
+        ? `changing ${changed.join(", ")}${needsReload ? ", with a reload to verify it" : ""}.`
+        : "to be set right.";
 }

@@ -7,7 +7,7 @@ import { Redactor } from "./redact";
 import { count, firstLines, Grouped, listNames } from "./report";
 import { Session, skipSetting } from "./session";
 import { withoutUndefined } from "./state";
-import { changedLines, maskFound } from "./texts";
+import { changedLines, Found, maskFound } from "./texts";
 
 const DRIFTS_SHOWN = 20;
 const LINES_SHOWN = 20;
@@ -15,7 +15,7 @@ const LINES_SHOWN = 20;
 /** The digest that a file should have, with what has been found in its place, by digest. */
 interface Expected {
     readonly digest: string;
-    readonly found: Map<string, string | undefined>;
+    readonly found: Map<string, Found | undefined>;
 }
 
 /** Every host is read and its drift is said, even when one cannot be read. `failures` is as for `converge`. */
@@ -62,11 +62,14 @@ export async function refresh(
 }
 
 function compare(held: Held, inspection: Inspection, id: string, expected: Expected, redactor: Redactor): Held {
-    const { file, owner, unconfirmed, reached } = inspection;
+    const { file, owner, confirmedDigest, unconfirmed, reached } = inspection;
     const drift: string[] = [];
-    let found: string | undefined;
+    let found: Found | undefined;
     if (!file) {
         drift.push("the file is missing");
+    } else if (file.digest !== expected.digest && (unconfirmed || confirmedDigest !== expected.digest)) {
+        // It comes from a deploy that the state missed, such as a killed one, and we do not know its secrets.
+        drift.push("the content is not from the last update in this state, and cannot be shown");
     } else if (file.digest !== expected.digest) {
         if (!expected.found.has(file.digest)) {
             expected.found.set(file.digest, maskFound(file.bytes, held, redactor));
@@ -88,7 +91,8 @@ function compare(held: Held, inspection: Inspection, id: string, expected: Expec
         digest: file?.digest,
         loaded: isOurs ? (held.seen.loaded ?? "assumed") : undefined,
         unsettled: drift.length > 0 ? redactor.redact(drift.join("; ")) : undefined,
-        found,
+        found: found?.text,
+        sameSecrets: found?.sameSecrets,
     });
     return { ...held, seen };
 }
@@ -99,14 +103,19 @@ export function describeDrift(hosts: readonly Held[]): string[] {
     const numbers = new Map<string | undefined, number>();
     const numberOf = (text?: string): number => numbers.get(text) ?? numbers.set(text, numbers.size).get(text)!;
     for (const held of hosts.filter(({ seen }) => seen.unsettled)) {
-        const key = [held.seen.unsettled, numberOf(held.seen.found), held.seen.found && numberOf(held.template.text)];
+        const key = [
+            held.seen.unsettled,
+            held.seen.sameSecrets,
+            numberOf(held.seen.found),
+            held.seen.found && numberOf(held.template.text),
+        ];
         (groups.get(key.join()) ?? groups.set(key.join(), []).get(key.join())!).push(held);
     }
     const shown = [...groups.values()].slice(0, DRIFTS_SHOWN).flatMap((group) => {
         const { seen, template } = group[0];
         const lines = seen.found ? changedLines(template.text, seen.found) : [];
         if (seen.found && lines.length === 0) {
-            lines.push("(only in a secret, in comments or in layout)");
+            lines.push(seen.sameSecrets ? "(only in comments or in layout)" : "(in a secret)");
         }
         const heading = `${listNames(group.map(({ name }) => name))}: ${seen.unsettled}`;
         return [heading, ...firstLines(lines, LINES_SHOWN).map((line) => `  ${line}`)];

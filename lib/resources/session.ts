@@ -2,7 +2,7 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import type * as deploy from "../deploy";
-import type { Held } from "./plan";
+import { endpointOf, Entry, Held, isSamePlace, placeOf } from "./plan";
 import type { Say } from "./report";
 
 export const SKIP_VARIABLE = "TECTIA_SKIP_HOSTS";
@@ -10,8 +10,18 @@ export const SKIP_VARIABLE = "TECTIA_SKIP_HOSTS";
 /** Time for the engine to start the resource that a host has moved to. */
 const SETTLING_MS = 1000;
 
+/** `token` tells apart resources of one name. */
+export interface NamedResource {
+    readonly name: string;
+    readonly token: string;
+}
+
 export class Session {
     readonly run = randomUUID();
+    /** Whether any resource's rollout has failed. */
+    hasFailure = false;
+    /** The entries of all resources, by place. */
+    private readonly named = new Map<string, { readonly entry: Entry; readonly resource: NamedResource }[]>();
     private readonly applying = new Set<Promise<unknown>>();
     private readonly restoring = new Set<Promise<unknown>>();
     private readonly said = new Set<string>();
@@ -39,6 +49,20 @@ export class Session {
     skips({ name }: Held): boolean {
         const list = process.env[SKIP_VARIABLE];
         return list === name || (list?.split(",").some((item) => item.trim() === name) ?? false);
+    }
+
+    /** Notes that the program has this entry. Returns another resource that has the same file, if one does. */
+    register(entry: Entry, resource: NamedResource): NamedResource | undefined {
+        const [place, endpoint] = [placeOf(entry), endpointOf(entry)];
+        const others = this.named.get(place) ?? this.named.set(place, []).get(place)!;
+        const same = endpoint && others.find((other) => endpointOf(other.entry) === endpoint);
+        others.push({ entry, resource });
+        return same && same.resource.token !== resource.token ? same.resource : undefined;
+    }
+
+    /** Whether the program still has this file, in whichever resource. */
+    isNamed(held: Held): boolean {
+        return this.named.get(placeOf(held))?.some(({ entry }) => isSamePlace(held, entry)) ?? false;
     }
 
     apply<T>(work: () => Promise<T>): Promise<T> {

@@ -1,4 +1,5 @@
 // Texts that may be shown: ours with the secrets cut out, and a host's with everything that could be one cut out.
+import { isDeepStrictEqual } from "node:util";
 import { diffArrays } from "diff";
 import { readXml } from "../document/read";
 import { Element, isSecret, PENDING, PolicyDocument, TEXT } from "../document/tree";
@@ -32,6 +33,12 @@ export function documentOf(text: string, secrets: readonly string[] = []): Polic
     return { root, dtdPath };
 }
 
+export interface Found {
+    readonly text: string;
+    /** Whether what was cut out is just our own secrets. */
+    readonly sameSecrets: boolean;
+}
+
 /**
  * A host's file in our layout, or nothing when it does not parse. A value that we did not write is cut out wherever it
  * could be a secret: someone may have changed one by hand, or moved it.
@@ -40,7 +47,7 @@ export function maskFound(
     bytes: Uint8Array,
     { template, values }: Pick<Entry, "template" | "values">,
     redactor: Redactor,
-): string | undefined {
+): Found | undefined {
     try {
         const secretPlaces = new Set<string>();
         const written = new Set<string>();
@@ -63,7 +70,11 @@ export function maskFound(
             }
         });
         const dtdPath = found.dtdPath === values.dtdPath ? ours.dtdPath : redactor.redact(found.dtdPath);
-        return writeTemplate({ ...found, dtdPath }).text.replace(/<!--.*?-->/, FOUND_NOTE);
+        const { text, secrets } = writeTemplate({ ...found, dtdPath });
+        return {
+            text: text.replace(/<!--.*?-->/, FOUND_NOTE),
+            sameSecrets: isDeepStrictEqual(secrets, template.secrets),
+        };
     } catch {
         // The parser's message could quote a secret.
         return undefined;

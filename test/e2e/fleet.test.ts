@@ -73,7 +73,8 @@ describe('end to end: a fleet under onDestroy "restore"', () => {
         assert.doesNotMatch(output, /\n\s+at /);
 
         the.stack.env.TECTIA_SKIP_HOSTS = "alpha";
-        await the.stack.succeeds(...DESTROY);
+        // The program still names every host, which must not count as a reason to keep them.
+        await the.stack.succeeds(...DESTROY, "--run-program");
         assert.deepEqual(
             the.fleet.hosts.map(({ loaded }) => loaded === original),
             [true, true, true, true, false],

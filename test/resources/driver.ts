@@ -73,12 +73,15 @@ export class Resource {
         );
     }
 
-    private async check(provider: ServerConfigProvider, args: ServerConfigArgs, preview: boolean): Promise<any> {
+    async check(provider: ServerConfigProvider, args: ServerConfigArgs, preview: boolean): Promise<any> {
         const { plan, messages } = await prepare(args);
         assert.deepEqual(messages.error, []);
         const stored = encodePlan({ ...plan!, project: "test", stack: this.stack });
         const run = { preview, name: this.stack, token: this.token };
-        const { inputs, failures } = await provider.check({}, overWire({ ...stored, resolved: true, run }));
+        const { inputs, failures } = await provider.check(
+            this.inputs ?? {},
+            overWire({ ...stored, resolved: true, run }),
+        );
         if (failures?.length) {
             throw new Error(failures[0].reason);
         }

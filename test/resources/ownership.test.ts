@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
-import { ServerConfigArgs } from "../../lib";
+import { rmSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { Listener, ServerConfigArgs } from "../../lib";
 import { PracticeHost } from "../../practice";
 import { argsOf, fileOf, hostsOf, policyWith, practice, Resource } from "./driver";
 
@@ -98,6 +100,81 @@ describe("ServerConfig: removal and ownership", () => {
         await assert.rejects(resource.up(renamed), /www: activate/);
         await resource.destroy();
         assert.equal(fileOf(hosts[0]), original);
+    });
+
+    it("undoes nothing when only the bastion's port, or the case of a name, changes", async () => {
+        const { hosts } = await start({ count: 2 });
+        const [host, bastion] = hosts;
+        const ports = [bastion.connection.port, await bastion.freePort()];
+        const listeners = ports.map((port, index) => new Listener(`l${index}`, { port }));
+        writeFileSync(bastion.settings.path, await policyWith({ listeners }).toXml());
+        await bastion.boot();
+        const { user, privateKey, hostKey } = bastion.connection;
+        const hex = `0x${Number(otherName(bastion)).toString(16)}`;
+        const resource = new Resource();
+        for (const [name, port] of [
+            [hex, ports[0]],
+            [hex, ports[1]],
+            [hex.toUpperCase(), ports[1]],
+        ] as const) {
+            await resource.up(
+                restoring({ web1: argsOf(host, { proxy: { host: name, port, user, privateKey, hostKey } }) }),
+            );
+            assert.deepEqual(host.commands, ["reload"]);
+        }
+    });
+
+    it("restores nothing that another resource names, even before that one has claimed it", async () => {
+        const { hosts, resource, assertRestorable } = await deployed();
+        const [other, provider] = [new Resource(), resource.provider()];
+        await other.check(provider, restoring(hostsOf(hosts)), false);
+        await resource.up(restoring({}), provider);
+        await other.up(restoring(hostsOf(hosts)), provider);
+        await assertRestorable(other, hosts[0]);
+    });
+
+    it("restores nothing in a run in which another resource's rollout failed", async () => {
+        const { hosts, resource } = await deployed(2);
+        const [renamed, provider] = [new Resource(), resource.provider()];
+        hosts[0].failNext("fail");
+        const named = { ...hostsOf(hosts), web2: argsOf(hosts[1], { host: otherName(hosts[1]) }) };
+        await assert.rejects(renamed.up({ ...restoring(named), policy: policyWith({ banner: "new" }) }, provider));
+        await assert.rejects(resource.destroy(provider), /web1, web2: not restored yet/);
+        assert.ok(hosts.every(({ loaded }) => loaded!.includes("ours")));
+    });
+
+    it("destroys all or nothing when a host is dead, and else says that the state is behind", async () => {
+        const { hosts, resource } = await deployed(2);
+        await hosts[1].halt();
+        await assert.rejects(resource.destroy(), /no original was restored.*TECTIA_SKIP_HOSTS=web2/);
+        assert.match(fileOf(hosts[0]), /ours/);
+
+        await hosts[1].boot();
+        hosts[1].failNext("fail");
+        await assert.rejects(resource.destroy(), /web1 got the original back.*`pulumi refresh`/);
+        await resource.refresh();
+        await resource.up(restoring(hostsOf(hosts)));
+        assert.match(fileOf(hosts[0]), /ours/);
+    });
+
+    it("has nothing to restore at a mistyped path", async () => {
+        const [host] = (await start()).hosts;
+        const resource = new Resource();
+        const path = `${host.directory}/typo/config.xml`;
+        await assert.rejects(resource.up(restoring({ web1: argsOf(host, { path }) })), /web1: read/);
+        await resource.up(restoring(hostsOf([host])));
+        await resource.destroy();
+    });
+
+    it("warns when the host's record of the original is gone", async () => {
+        const { hosts, resource } = await deployed();
+        const removeStore = () => rmSync(dirname(resource.seen("web1")!.original!), { recursive: true });
+        removeStore();
+        await resource.up({ ...restoring(hostsOf(hosts)), policy: policyWith({ banner: "new" }) });
+        assert.match(resource.said, /warning: Our record on the host was gone/);
+        removeStore();
+        await resource.destroy();
+        assert.match(resource.said, /warning: Not restored: .* has no record/);
     });
 
     it("hands a host to another resource without running the original in between", async () => {

@@ -64,6 +64,33 @@ describe("ServerConfig: preview", () => {
         assert.doesNotMatch(resource.said, /-agent|198\.51|203\.0/);
     });
 
+    it("takes an edit to a comment for no change, also where a selector is secret", async () => {
+        const { hosts } = await start({ count: 2 });
+        const resource = new Resource();
+        const args = { policy: shellFor({ user: pulumi.secret("agent") }), hosts: hostsOf(hosts) };
+        await resource.up(args);
+        writeFileSync(hosts[0].settings.path, `${fileOf(hosts[0])}<!-- note -->`);
+        writeFileSync(hosts[1].settings.path, fileOf(hosts[1]).replace('"agent"', '"other"'));
+        await resource.refresh();
+        await resource.preview(args);
+        assert.match(resource.said, /web1: nobody gains or loses access\.\nweb2: .*\n {2}\? More may change.*\n$/);
+    });
+
+    it("says what it cannot know: the hosts of a new resource, and an address that is still unknown", async () => {
+        const { hosts } = await start();
+        const resource = new Resource();
+        const args = { policy: policyWith(), hosts: hostsOf(hosts), onDestroy: "restore" as const };
+        await resource.check(resource.provider(), args, true);
+        assert.match(resource.said, /web1: access was not compared.*aliases/);
+        await resource.up(args);
+
+        const provider = resource.provider();
+        const inputs = await resource.check(provider, args, true);
+        inputs.hosts.web1.host = "[unknown]";
+        await provider.diff(resource.id!, resource.outputs, { ...inputs, resolved: "unknown" });
+        assert.equal(resource.said, "web1: may change. Not known yet: host.\n");
+    });
+
     it("lints, and gives each finding once for all hosts", async () => {
         const policy = policyWith({ services: [new ServiceRule({ terminal: "allow" })] });
         const { plan, messages } = await prepare({

@@ -29,10 +29,7 @@ describe("ServerConfig: refresh", () => {
             resource.said,
             /^web1, web2: the content has changed\n.*\n {2}- .*ours.*\n {2}\+ .*theirs.*\nweb3/,
         );
-        assert.match(
-            resource.said,
-            /web3: the mode is 0666\nweb4: the file is missing\nweb5: .*\n.*only in a secret, in comments/,
-        );
+        assert.match(resource.said, /web3: the mode is 0666\nweb4: the file is missing\nweb5: .*\n.*only in comments/);
         assert.equal(resource.outputs.found.length, 2);
         await assert.rejects(
             resource.provider().update(resource.id!, resource.outputs, resource.inputs),
@@ -75,6 +72,21 @@ describe("ServerConfig: refresh", () => {
         await assert.rejects(resource.refresh(), /`pulumi up` without `--refresh` first/);
     });
 
+    it("shows nothing of a text from an update that the state missed, whose secrets it does not know", async () => {
+        const [host] = (await start()).hosts;
+        const resource = new Resource();
+        await resource.up({ policy, hosts: hostsOf([host]) });
+        const { outputs } = resource;
+        await resource.up({ policy: policyWith({ banner: pulumi.secret("new-secret") }), hosts: hostsOf([host]) });
+        for (const edit of ["", "<!-- and edited -->"]) {
+            writeFileSync(host.settings.path, fileOf(host) + edit);
+            resource.outputs = outputs;
+            await resource.refresh();
+            assert.match(resource.said, /not from the last update/);
+            assert.doesNotMatch(resource.visible(), /new-secret/);
+        }
+    });
+
     it("shows no secret, nor its digest, whatever is done to the file", async () => {
         const [host] = (await start()).hosts;
         const verifyCommand = pulumi.secret("true token-123");
@@ -102,7 +114,7 @@ describe("masking a host's file", () => {
         secrets: ["s3cr3t&amp;x"],
     };
     const redactor = new Redactor([{ values: { password: "hunter2" }, hidden: ["password"], template: ours }]);
-    const mask = (inner: string) => maskFound(Buffer.from(wrap(inner)), { template: ours, values: {} }, redactor);
+    const mask = (inner: string) => maskFound(Buffer.from(wrap(inner)), { template: ours, values: {} }, redactor)?.text;
 
     const cases = {
         "a secret of ours that was changed": '<params><settings xauth-path="LEAK"/></params>',

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { Listener } from "../../lib";
+import { NO_WAY_TO_RESTART } from "../../lib/deploy/settings";
 import { argsOf, fileOf, hostsOf, policyWith, practice, Resource } from "./driver";
 
 describe("ServerConfig: updates", () => {
@@ -108,6 +109,25 @@ describe("ServerConfig: updates", () => {
         await assert.rejects(resource.up(withLogin({ privateKey: undefined, password: "not-it" })), /web1: connect/);
         await resource.refresh();
         assert.equal(await resource.preview(withLogin({ privateKey: spareKey })), false);
+    });
+
+    it("reloads and verifies a file that was only assumed to be loaded, once there is a verifyCommand", async () => {
+        const [host] = (await start()).hosts;
+        const resource = new Resource();
+        await resource.up({ policy: first, hosts: { web1: argsOf(host, { reloadCommand: "true" }) } });
+        assert.doesNotMatch(host.loaded!, /first/);
+        await resource.up({ policy: first, hosts: { web1: argsOf(host, { verifyCommand: host.verifyCommand }) } });
+        assert.match(host.loaded!, /first/);
+        assert.equal(resource.seen("web1")!.loaded, "verified");
+    });
+
+    it("says why it restarted when that fails, and what to set", async () => {
+        const [host] = (await start()).hosts;
+        const policy = policyWith({ listeners: [new Listener("main", { port: await host.freePort() })] });
+        // Not the default command, which would restart a real server on the machine that runs this test.
+        const restartCommand = `echo "${NO_WAY_TO_RESTART}." >&2; false`;
+        const up = new Resource().up({ policy, hosts: { web1: argsOf(host, { restartCommand }) } });
+        await assert.rejects(up, /A reload would not do: the listeners.* the server was not touched/);
     });
 
     it("follows a moved listener through a refresh, a rename and a corrected port", async () => {
