@@ -27,6 +27,7 @@ const QUESTIONS: readonly (readonly [string, string, number])[] = [
     ["a guarantee that holds (`validate`)", "validate mixed.js", 0],
     ["`diff`, three edits", "diff mixed.xml mixed-edited.xml", 1],
     ["`diff`, a refactoring", "diff mixed.xml mixed-refactored.xml", 0],
+    ["`report`", "report mixed.xml", 0],
     ["independent groups: `lint`", "lint groups.xml", 0],
     ["independent groups: a guarantee", "validate groups.js", 0],
     ["independent groups: `diff`", "diff groups.xml groups-edited.xml", 1],
@@ -39,7 +40,11 @@ function measure(commandLine: string, status: number): string {
     const runs = Array.from({ length: RUNS }, () => {
         const start = performance.now();
         const args = ["--require", "./usage.js", join(ROOT, "dist/cli/main.js"), ...commandLine.split(" ")];
-        const run = spawnSync(process.execPath, args, { cwd: folder, stdio: ["ignore", "pipe", "pipe", "pipe"] });
+        const run = spawnSync(process.execPath, args, {
+            cwd: folder,
+            maxBuffer: Infinity,
+            stdio: ["ignore", "pipe", "pipe", "pipe"],
+        });
         if (run.status !== status) {
             throw new Error(`${commandLine} ended with ${run.status}, not ${status}: ${run.stderr}${run.stdout}`);
         }

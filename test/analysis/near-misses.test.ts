@@ -132,6 +132,18 @@ describe("guarantees, on near misses", () => {
         }
     });
 
+    it("finds the one name or address that a long deny list lacks", () => {
+        const kinds = [(at: number) => `user name="u${at}"`, (at: number) => `ip address="10.0.0.${at}"`];
+        for (const test of kinds) {
+            const all = Array.from({ length: 128 }, (_, at) => test(at));
+            const match = test === kinds[0] ? select(...all) : select('ip address="10.0.0.0/25"');
+            const denying = (tests: string[]) => policy({ auth: tests.map((one) => deny(one)).join("") + KEYS });
+            assertStatus(denying(all), { match }, "holds");
+            const { user, ip } = assertStatus(denying(all.toSpliced(99, 1)), { match }, "broken").witness!;
+            assert.match(test === kinds[0] ? user : ip, /\D99$/);
+        }
+    });
+
     it("counts a wildcard listen address as every address", () => {
         const listening = (action: string, address: string) =>
             policy(rule(`<tunnel-remote action="${action}"><listen address="${address}"/></tunnel-remote>`));

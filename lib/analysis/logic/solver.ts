@@ -7,6 +7,8 @@ import { OverBudget, Variable } from "./variable";
 export const STEP_BUDGET = 1_000_000;
 
 const UNDECIDED = 2;
+const MANY_ATOMS = 32;
+const INDEXED_ROUNDS = 4;
 
 /**
  * Finds values that make conditions true, or proves that there are none.
@@ -131,15 +133,34 @@ export class Solver {
 
     /** Gives a variable values that agree with all its assumed atoms, or says which of those clash. */
     private settle(variable: Variable): Clause | undefined {
-        const assumed = this.trail.atomsOf(variable);
+        const all = this.trail.atomsOf(variable);
+        // Of many excluded atoms few get in the way, and the variable's index finds those.
+        const some = all.length > MANY_ATOMS ? [...this.trail.trueAtomsOf(variable)] : undefined;
+        for (let round = 0; some && round < INDEXED_ROUNDS; round++) {
+            const found = this.valuesFor(variable, some);
+            if ("clash" in found) {
+                return found.clash;
+            }
+            const broken = [...variable.atomsOf(found.values)]
+                .map((node) => not(2 * node))
+                .filter((lit) => this.trail.has(lit));
+            if (broken.length === 0) {
+                return void this.candidate.set(variable, found.values);
+            }
+            some.push(...broken);
+        }
+        const found = this.valuesFor(variable, all);
+        return "clash" in found ? found.clash : void this.candidate.set(variable, found.values);
+    }
+
+    private valuesFor(variable: Variable, assumed: readonly Lit[]): { values: unknown[] } | { clash: Clause } {
         const testOf = (lit: Lit): unknown => this.circuit.atoms[lit >> 1]!.test;
         const wanted: unknown[] = [];
         const unwanted: unknown[] = [];
         assumed.forEach((lit) => (lit & 1 ? unwanted : wanted).push(testOf(lit)));
         const found = variable.find(wanted, unwanted);
         if ("values" in found) {
-            this.candidate.set(variable, found.values);
-            return undefined;
+            return found;
         }
         const tests = new Set(found.clash);
         const clash = assumed.filter((lit) => tests.has(testOf(lit)));
@@ -149,7 +170,7 @@ export class Solver {
             }
             this.pivot.clashes++;
         }
-        return clash.map(not);
+        return { clash: clash.map(not) };
     }
 
     /** "The user is alice" rules out every other user's rule. This sees that for a whole run of rules at once. */

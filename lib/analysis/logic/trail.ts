@@ -15,6 +15,7 @@ export class Trail {
     private readonly levels: number[] = [];
     private readonly watches = new Map<Lit, Clause[]>();
     private readonly atoms = new Map<Variable, Lit[]>();
+    private readonly trueAtoms = new Map<Variable, Lit[]>();
     /** Per node, one more than its place in `lits`. */
     private places: Int32Array = new Int32Array(0);
     private propagated = 0;
@@ -43,6 +44,11 @@ export class Trail {
     /** The assumed atoms of a variable, oldest first. */
     atomsOf(variable: Variable): readonly Lit[] {
         return this.atoms.get(variable) ?? [];
+    }
+
+    /** Those of them that are assumed true. */
+    trueAtomsOf(variable: Variable): readonly Lit[] {
+        return this.trueAtoms.get(variable) ?? [];
     }
 
     decide(lit: Lit): void {
@@ -131,6 +137,9 @@ export class Trail {
         if (variable && !this.atoms.get(variable)?.push(lit)) {
             this.atoms.set(variable, [lit]);
         }
+        if (variable && (lit & 1) === 0 && !this.trueAtoms.get(variable)?.push(lit)) {
+            this.trueAtoms.set(variable, [lit]);
+        }
     }
 
     private backtrack(level: number): void {
@@ -147,8 +156,8 @@ export class Trail {
             this.levels.pop();
             this.places[node] = 0;
             const variable = this.circuit.atoms[node]?.variable;
-            if (variable) {
-                this.atoms.get(variable)!.pop();
+            if (variable && (this.atoms.get(variable)!.pop()! & 1) === 0) {
+                this.trueAtoms.get(variable)!.pop();
             }
         }
         this.propagated = Math.min(this.propagated, length);

@@ -2,7 +2,9 @@
 import { formatPlace } from "../../document/finding";
 import { attribute, Element, Located, pathOf } from "../../document/tree";
 import { METHOD_ELEMENTS } from "../../schema/elements";
+import { METHODS } from "../login";
 import { constant, FALSE, Lit, not, TRUE } from "../logic/circuit";
+import { Solver } from "../logic/solver";
 import { OverBudget } from "../logic/variable";
 import { DEFAULT_METHODS, Level, methodOf } from "../model/authentication";
 import { applicationKey, isForced } from "../model/commands";
@@ -28,6 +30,9 @@ const COLUMNS: readonly (readonly [ServiceKind, string])[] = [
 ];
 /** A cell names this many connection rules or chains, and then says that there are more. */
 const MOST_WAYS = 6;
+/** The rows share this many steps for each search for a further way, so that the page takes linear time. */
+const LISTING_STEPS = 500_000;
+const LEAST_STEPS = 50;
 
 interface Row {
     readonly name: string;
@@ -36,6 +41,8 @@ interface Row {
     readonly rule?: Located;
     /** The alternative conditions under which a login comes to this row. */
     readonly arrivals: readonly Lit[];
+    /** A small condition that each of them implies. */
+    readonly fits: Lit;
     /** That a login whose chain ends at this place comes to this row. */
     follows(ending: Level): Lit;
 }
@@ -64,6 +71,7 @@ function rowsOf(model: Model): Row[] {
             who: "put in this group by authentication",
             rule: services.ruleFor(name),
             arrivals: [ending((level) => setGroup(level) === name)],
+            fits: TRUE,
             follows: (level: Level) => constant(setGroup(level) === name),
         })),
         ...services.groups.map((group, index) => ({
@@ -72,6 +80,7 @@ function rowsOf(model: Model): Row[] {
             who: split(group).who || "anyone",
             rule: services.ruleOf(group),
             arrivals: arrivals(index),
+            fits: space.circuit.any(choices.map(({ choice }) => choice.order.conditions[index])),
             follows: follows(index),
         })),
         {
@@ -79,6 +88,7 @@ function rowsOf(model: Model): Row[] {
             who: "",
             rule: services.fallback,
             arrivals: arrivals(),
+            fits: TRUE,
             follows: follows(),
         },
     ];
@@ -100,11 +110,18 @@ function split(group: Located): { who: string; where: string } {
 }
 
 export function matrix(model: Model): Markup {
+    const { circuit, inputs } = model.space;
     const cells = new Map<Located | undefined, Content[]>();
     const elevated = model.authentication.outcomes(({ state }) =>
         state.account ? isPrivileged(model.space, state) : FALSE,
     ).whole;
-    const rows = rowsOf(model).map((row) => {
+    const possible = model.possible("login");
+    // Passing more never takes access away, and spares the search. Where methods lead apart, it would hide a way.
+    const forks = model.authentication.levels.some(({ blocks }) => blocks.some(({ branches }) => branches.length > 1));
+    const able = forks ? TRUE : circuit.all(METHODS.map((method) => inputs.method(method)));
+    const all = rowsOf(model);
+    const lister = new Solver(circuit, Math.max(LEAST_STEPS, Math.ceil(LISTING_STEPS / all.length)));
+    const rows = all.map((row) => {
         const heading = [markup`<b>${row.name}</b>`, row.who];
         const source = small(
             row.rule
@@ -115,7 +132,8 @@ export function matrix(model: Model): Markup {
         );
         const services = remember(cells, row.rule, () => COLUMNS.map(([kind]) => serviceCell(model, row.rule, kind)));
         try {
-            const goals = [model.possible("login"), model.admits, model.space.circuit.any(row.arrivals)];
+            // The row's own selectors come first, or the search would try each connection rule against them.
+            const goals = [row.fits, able, possible, model.admits, model.space.circuit.any(row.arrivals)];
             if (!model.space.solver.possible(...goals)) {
                 return [lines([...heading, source]), "No login gets here", "", ...COLUMNS.map(() => "")];
             }
@@ -124,7 +142,7 @@ export function matrix(model: Model): Markup {
                 : model.space.solver.possible(...goals, elevated)
                   ? "set-user may make the session privileged"
                   : "no privileged user";
-            const places = ways(model, goals, 0, (leg) => placeWords(model, leg));
+            const places = ways(model, lister, goals, 0, (leg) => placeWords(model, leg));
             const where = row.group && split(row.group).where;
             return [
                 lines([...heading, small(privileged), source]),
@@ -139,7 +157,7 @@ export function matrix(model: Model): Markup {
                         : places,
                 ),
                 lines(
-                    ways(model, goals, 1, (leg) =>
+                    ways(model, lister, goals, 1, (leg) =>
                         chainWords(model, leg, (method) => leadsTo(model, row, leg, method)),
                     ),
                 ),
@@ -158,27 +176,32 @@ export function matrix(model: Model): Markup {
 /** The different ways through one stage that some login of the row can take. */
 function ways<Words>(
     model: Model,
+    lister: Solver,
     goals: readonly Lit[],
     stage: number,
     describe: (leg: Leg) => Words,
 ): (Words | string)[] {
-    const { solver } = model.space;
     const legs: Leg[] = [];
     const taken: Lit[] = [];
-    let complete = true;
-    while (complete && solver.possible(...goals, ...taken)) {
-        const leg = routeOf(model, "login", new Map(solver.candidate.assignment)).legs.at(stage);
-        complete = leg !== undefined && taken.length < MOST_WAYS;
-        if (leg && complete) {
-            legs.push(...(legs.some(({ at }) => at === leg.at) ? [] : [leg]));
-            taken.push(not(leg.region));
+    let rest: string | undefined;
+    try {
+        for (let solver = model.space.solver; !rest && solver.possible(...goals, ...taken); solver = lister) {
+            const leg = routeOf(model, "login", new Map(solver.candidate.assignment)).legs.at(stage);
+            if (leg && taken.length < MOST_WAYS) {
+                legs.push(...(legs.some(({ at }) => at === leg.at) ? [] : [leg]));
+                taken.push(not(leg.region));
+            } else {
+                rest = "and by further rules, listed below";
+            }
         }
+    } catch (error) {
+        if (!(error instanceof OverBudget)) {
+            throw error;
+        }
+        rest = "and perhaps by further rules, listed below";
     }
     const order = ({ chosen }: Leg): number => chosen[0]?.position ?? Infinity;
-    return [
-        ...legs.sort((a, b) => order(a) - order(b)).map(describe),
-        ...(complete ? [] : ["and by further rules, listed below"]),
-    ];
+    return [...legs.sort((a, b) => order(a) - order(b)).map(describe), ...(rest ? [rest] : [])];
 }
 
 function placeWords({ connections }: Model, { at }: Leg): string {
