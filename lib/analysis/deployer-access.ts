@@ -1,4 +1,5 @@
 // Whether the account that deploys a policy would still get in under it, and could still run commands.
+import { printable } from "../document/printable";
 import { attribute, isPending, Located, PolicyDocument } from "../document/tree";
 import { AlgorithmFamily } from "../schema/types";
 import { LoginMethod, METHODS } from "./login";
@@ -6,7 +7,7 @@ import { constant, FALSE, Lit, not, TRUE } from "./logic/circuit";
 import { reducer } from "./explain";
 import { addressNumber } from "./model/addresses";
 import { isForced } from "./model/commands";
-import { listed, printable, remember, visible, within } from "./model/elements";
+import { listed, remember, visible, within } from "./model/elements";
 import { Situation } from "./model/inputs";
 import { Model, modelOf } from "./model/model";
 import { formatTrace, Reduce, Tracer } from "./trace";

@@ -1,9 +1,10 @@
+import { printable } from "../document/printable";
 import { formatPlace } from "../document/finding";
 import { PolicyDocument } from "../document/tree";
 import { AccessChange, accessDiff, UndecidedChange } from "./diff/access";
 import { Blame, RuleReference } from "./diff/blame";
 import { SettingChange, settingsDiff } from "./diff/settings";
-import { listed, printable, remember } from "./model/elements";
+import { listed, remember } from "./model/elements";
 import { Model } from "./model/model";
 import { Space } from "./model/space";
 import { describeLogin } from "./situation";

@@ -1,10 +1,11 @@
+import { printable } from "../document/printable";
 import { PolicyDocument } from "../document/tree";
 import { checkLogin } from "./check-login";
 import { Assumption, describeAssumptions, RIVALS } from "./facts";
 import { Login, QuestionError } from "./login";
 import { FALSE, Known, Lit, not, TRUE } from "./logic/circuit";
 import { OverBudget } from "./logic/variable";
-import { listed, printable, visible } from "./model/elements";
+import { listed, visible } from "./model/elements";
 import { Model, modelOf } from "./model/model";
 import { Space } from "./model/space";
 import { kindOf, situationOf } from "./situation";

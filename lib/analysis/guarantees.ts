@@ -1,10 +1,11 @@
+import { printable } from "../document/printable";
 import { finding, Finding } from "../document/finding";
 import { PolicyDocument, StatedGuarantee } from "../document/tree";
 import { Breach, breachesOf } from "./breaches";
 import { Assumption, describeAssumptions } from "./facts";
 import { QuestionError, Witness } from "./login";
 import { OverBudget } from "./logic/variable";
-import { cite, listed, printable, visible } from "./model/elements";
+import { cite, listed, visible } from "./model/elements";
 import { Model, modelOf } from "./model/model";
 import { premises } from "./premises";
 import { routeOf } from "./route";

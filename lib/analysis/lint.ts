@@ -1,3 +1,4 @@
+import { printable } from "../document/printable";
 import { finding, Finding, findingAt } from "../document/finding";
 import { PolicyDocument, StatedAcceptance } from "../document/tree";
 import { WitnessedFinding } from "./guarantees";
@@ -9,7 +10,6 @@ import { LINT_RULES, Linter } from "./lint/rules";
 import { lintGroupOrder, lintServices } from "./lint/services";
 import { lintSeveralFields } from "./lint/ties";
 import { OverBudget } from "./logic/variable";
-import { printable } from "./model/elements";
 import { modelOf } from "./model/model";
 
 export interface Review {

@@ -8,6 +8,7 @@ import { reportCommand } from "./commands/report";
 import { synthCommand } from "./commands/synth";
 import { validateCommand } from "./commands/validate";
 import { EXIT, findingsOf, mentionFindings, printMessage, Unanswerable } from "./outcome";
+import { refusingRepeats } from "./repeated-flags";
 
 /** For these, an invalid policy is the answer. For the others it leaves the question open. */
 const JUDGES_VALIDITY = ["synth", "import", "validate", "lint"];
@@ -28,7 +29,7 @@ async function main(): Promise<void> {
         diffCommand(),
         reportCommand(),
     ]) {
-        program.addCommand(command.copyInheritedSettings(program));
+        program.addCommand(refusingRepeats(command.copyInheritedSettings(program)));
     }
     try {
         await program.parseAsync();

@@ -1,4 +1,5 @@
 import { isAbsolute, relative } from "node:path";
+import { printable } from "./printable";
 import { Located, pathOf, Place } from "./tree";
 
 export type Severity = "error" | "warning" | "info";
@@ -57,7 +58,7 @@ export function formatPlace({ file, line }: Place = {}): string {
 
 export function formatFinding(found: Finding): string {
     const parts = [formatPlace(found), found.severity, found.path, `${found.message} [${found.rule}]`];
-    return parts.filter(Boolean).join(": ");
+    return printable(parts.filter(Boolean).join(": "));
 }
 
 const ERRORS_IN_MESSAGE = 200;

@@ -139,7 +139,7 @@ export interface Located {
 export function walk(root: Element, visit: (at: Located) => void): void {
     const descend = (at: Located): void => {
         visit(at);
-        if (!at.element.extension) {
+        if (!at.element.extension && at.element.children.length > 0) {
             locatedChildren(at).forEach(descend);
         }
     };

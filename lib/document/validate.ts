@@ -13,7 +13,9 @@ export function validateDocument({ root, dtdPath, guarantees = [] }: PolicyDocum
     const known: Located[] = [];
     const check = (at: Located): void => {
         const report: Report = (rule, severity, message) => findings.push(findingAt(at, rule, severity, message));
-        checkExtensions(at, report);
+        if (at.element.extension || at.element.extensionAttributes) {
+            checkExtensions(at, report);
+        }
         checkValues(at.element, report);
         if (!at.element.extension) {
             known.push(at);

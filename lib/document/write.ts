@@ -9,6 +9,16 @@ export interface Template {
     readonly secrets: readonly string[];
 }
 
+interface DomNode {
+    appendChild(node: DomNode): void;
+    setAttribute(name: string, value: string): void;
+}
+
+interface Dom extends DomNode {
+    createElement(name: string): DomNode;
+    createTextNode(text: string): DomNode;
+}
+
 export const MANAGED_COMMENT =
     " Managed by pulumi-tectia. Change the program and run `pulumi up`: an edit made here is replaced. ";
 
@@ -53,19 +63,22 @@ export function writeTemplate({ root, dtdPath }: PolicyDocument): Template {
         secrets.push(escaped);
         return SECRET_MARKER;
     };
-    const write = (parent: ReturnType<typeof xmlbuilder.create>, element: Element): void => {
-        const node = parent.ele(element.name);
-        for (const [name, value] of Object.entries(element.attributes)) {
-            node.att(name, valueOf(element, name, value));
-        }
-        if (element.text) {
-            node.txt(valueOf(element, TEXT, element.text));
-        }
-        element.children.forEach((nested) => write(node, nested));
-    };
     const xml = create({ version: "1.0", encoding: "UTF-8" })
         .dtd({ name: root.name, sysID: dtdPath })
         .com(MANAGED_COMMENT);
-    write(xml, root);
+    // The builder's own DOM, since its chained methods parse each name again and take half as long again.
+    const dom = xml.node as unknown as Dom;
+    const nodeOf = (element: Element): DomNode => {
+        const node = dom.createElement(element.name);
+        for (const name in element.attributes) {
+            node.setAttribute(name, valueOf(element, name, element.attributes[name]));
+        }
+        if (element.text) {
+            node.appendChild(dom.createTextNode(valueOf(element, TEXT, element.text)));
+        }
+        element.children.forEach((nested) => node.appendChild(nodeOf(nested)));
+        return node;
+    };
+    dom.appendChild(nodeOf(root));
     return { text: xml.end({ prettyPrint: true, spaceBeforeSlash: true }) + "\n", secrets };
 }

@@ -50,6 +50,7 @@ describe("tectia-policy", () => {
 
     it("ends with 1 for an invalid policy and 2 for an open question, with no stack trace", async () => {
         project().write("broken.xml", "<secsh-server><params></secsh-server>");
+        project().write("forged.xml", wrap('<services><rule group="a&#10;b"/></services>'));
         project().write("nothing.js", "exports.policy = 1;");
         const expected: [number, RegExp, ...string[]][] = [
             [1, /broken.xml:1: error: The XML is not well-formed/, "synth", "broken.xml"],
@@ -57,6 +58,8 @@ describe("tectia-policy", () => {
             [2, /Cannot read gone.xml: there is no such file/, "validate", "gone.xml"],
             [2, /default export of nothing.js is not a Policy/, "synth", "nothing.js"],
             [2, /missing required argument/, "synth"],
+            [2, /given more than once/, "validate", "broken.xml", "--dtd", "a", "--dtd", "b"],
+            [1, /rule\[a\\nb\]/, "synth", "forged.xml"],
             [2, /unknown command/, "frobnicate"],
         ];
         for (const [status, message, ...args] of expected) {

@@ -192,7 +192,7 @@ export default policy;
     it("keeps the names of later releases in place", async () => {
         const xml = wrap(`
             <params><load-control enable="yes"/><listener id="l"/><settings terminate-user-processes="yes"/><password-cache><access user="a"/></password-cache></params>
-            <connections><connection><cipher name="aes256-ctr"/><quantum-shield>on</quantum-shield><cipher name="aes128-ctr" strength-bits="128"/><compression name="zlib"/></connection></connections>
+            <connections><connection><cipher name="aes256-ctr"/><quantumShield>on</quantumShield><cipher name="aes128-ctr" strength-bits="128"/><compression name="zlib"/></connection></connections>
             <authentication-methods><authentication password-cache="yes"><auth-password/><mapper command="m" timeout="9"/></authentication></authentication-methods>
             <services><rule><tunnel-local/><tunnel-local><mapper command="m"/></tunnel-local></rule></services>`);
         const { source, findings } = await importFile(readXml(xml));
@@ -204,7 +204,7 @@ export default policy;
         for (const part of [
             '<load-control enable="yes" /><listener id="l" /><password-cache><access user="a" /></password-cache></params>',
             '<settings terminate-user-processes="yes" />',
-            '"aes256-ctr" /><quantum-shield>on</quantum-shield><cipher name="aes128-ctr" strength-bits="128" /><compression name="zlib" />',
+            '"aes256-ctr" /><quantumShield>on</quantumShield><cipher name="aes128-ctr" strength-bits="128" /><compression name="zlib" />',
             '<authentication password-cache="yes"><auth-password /><mapper command="m" timeout="9" />',
             '<tunnel-local action="allow" /><tunnel-local action="allow"><mapper command="m" /></tunnel-local>',
         ]) {

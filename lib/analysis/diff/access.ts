@@ -1,4 +1,5 @@
 // Who gains and who loses what. Each entry found rules out its own logins, until none is left.
+import { printable } from "../../document/printable";
 import { formatPlace } from "../../document/finding";
 import { Located } from "../../document/tree";
 import { METHODS, Witness } from "../login";
@@ -7,7 +8,7 @@ import { Lit, not, TRUE } from "../logic/circuit";
 import { OverBudget } from "../logic/variable";
 import { applicationKey } from "../model/commands";
 import { RequestKind, SERVICE_KINDS } from "../model/decision";
-import { listed, printable, remember, visible } from "../model/elements";
+import { listed, remember, visible } from "../model/elements";
 import { Model } from "../model/model";
 import { Leg, Route, routeOf } from "../route";
 import { Example, Question, surest } from "../search";

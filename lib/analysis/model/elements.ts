@@ -1,4 +1,5 @@
 // Small questions about elements that the whole model asks.
+import { printable } from "../../document/printable";
 import { textOf } from "../../document/compare";
 import { formatPlace } from "../../document/finding";
 import {
@@ -31,15 +32,6 @@ export function within(at: Located | undefined, ...names: string[]): readonly Lo
 
 export function allows({ element }: Located): boolean {
     return attribute(element, "action") === "allow";
-}
-
-/** Spells out the characters with which a value could start a line of its own, or disguise one. */
-export function printable(text: string): string {
-    return text.replace(/[\p{Cc}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069]/gu, (character) =>
-        character < " "
-            ? JSON.stringify(character).slice(1, -1)
-            : `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-    );
 }
 
 /** The path, and the source line where it is known. */

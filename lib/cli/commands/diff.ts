@@ -3,7 +3,6 @@ import type * as analysis from "../../analysis/diff";
 import { LoadOptions, POLICY_HELP, withLoadOptions } from "../load";
 import { loadAnalysable } from "../load-analysable";
 import { EXIT, printJson, printMessage, printResult } from "../outcome";
-import { refusingRepeats } from "./once";
 
 export function diffCommand(): Command {
     const command = withLoadOptions(new Command("diff"))
@@ -26,5 +25,5 @@ export function diffCommand(): Command {
             const differs = [result.gained, result.lost, result.changed].some((entries) => entries.length > 0);
             process.exitCode = differs ? EXIT.no : result.undecided ? EXIT.unanswered : EXIT.fine;
         });
-    return refusingRepeats(command);
+    return command;
 }

@@ -5,7 +5,6 @@ import { attributeSpec } from "../../schema/elements";
 import { LoadOptions, POLICY_HELP, withLoadOptions } from "../load";
 import { loadAnalysable } from "../load-analysable";
 import { EXIT, printJson, printMessage, printResult, Unanswerable } from "../outcome";
-import { refusingRepeats } from "./once";
 
 type Entry = readonly [key: string, value: string | undefined];
 
@@ -75,7 +74,7 @@ function jsonObject(text: string): object {
 }
 
 export function explainCommand(): Command {
-    const command = withLoadOptions(new Command("explain"))
+    return withLoadOptions(new Command("explain"))
         .description("show what the server does with one login; status 0 allow, 1 deny, 2 unknown")
         .argument("<policy>", POLICY_HELP)
         .option("--user <name>", "the login name")
@@ -139,7 +138,6 @@ export function explainCommand(): Command {
             }
             process.exitCode = STATUS[explanation.verdict];
         });
-    return refusingRepeats(command);
 }
 
 function loginOf(options: ExplainOptions): Login {

@@ -4,7 +4,6 @@ import type * as sarif from "../../analysis/sarif";
 import { LoadOptions, POLICY_HELP, withLoadOptions } from "../load";
 import { loadAnalysable } from "../load-analysable";
 import { EXIT, findingsOf, printFindings, printJson } from "../outcome";
-import { refusingRepeats } from "./once";
 
 interface LintOptions extends LoadOptions {
     readonly json?: boolean;
@@ -30,7 +29,7 @@ export function lintCommand(): Command {
             }
             process.exitCode = result.findings.some(({ severity }) => severity !== "info") ? EXIT.no : EXIT.fine;
         });
-    return refusingRepeats(command);
+    return command;
 }
 
 async function review(path: string, options: LoadOptions): Promise<analysis.Review> {

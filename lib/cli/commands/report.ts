@@ -4,7 +4,6 @@ import type * as analysis from "../../analysis/report";
 import { LoadOptions, POLICY_HELP, withLoadOptions } from "../load";
 import { loadAnalysable } from "../load-analysable";
 import { printResult } from "../outcome";
-import { refusingRepeats } from "./once";
 
 export function reportCommand(): Command {
     const command = withLoadOptions(new Command("report"))
@@ -16,5 +15,5 @@ export function reportCommand(): Command {
             const { renderReport } = module.require("../../analysis/report") as typeof analysis;
             printResult(renderReport(document, findings, options.title ?? basename(path)));
         });
-    return refusingRepeats(command);
+    return command;
 }

@@ -102,7 +102,7 @@ export function checkedOptions(fields: Fields, options: Options, site: Site): Ma
 
 export function writeFields(fields: Fields, options: Options, into: Element, site: Site, keepOrder = false): void {
     const usable = checkedOptions(fields, options, site);
-    for (const key of keepOrder ? usable.keys() : Object.keys(fields)) {
+    for (const key in keepOrder ? options : fields) {
         const entry = usable.get(key);
         if (entry) {
             fields[key].write(entry[0], into, entry[1]);

@@ -11,12 +11,21 @@ const ID_ATTRIBUTES = new Map([
     ["group", "name"],
 ]);
 
+const NAMED = "#named";
+
 /** Suggesting a name compares it with every other, so only the first few slips get a suggestion. */
 const MOST_SUGGESTIONS = 20;
 
 export function checkReferences(elements: readonly Located[]): Finding[] {
     const findings: Finding[] = [];
-    const all = (...names: string[]): Located[] => elements.filter(({ element }) => names.includes(element.name));
+    const byName = new Map<string, Located[]>();
+    for (const at of elements) {
+        // Names share a namespace, so their holders stay together, in the order of the document.
+        for (const key of ID_ATTRIBUTES.has(at.element.name) ? [at.element.name, NAMED] : [at.element.name]) {
+            (byName.get(key) ?? byName.set(key, []).get(key)!).push(at);
+        }
+    }
+    const all = (...names: string[]): Located[] => names.flatMap((name) => byName.get(name) ?? []);
     const having = (name: string, key: string): Located[] =>
         all(name).filter(({ element }) => element.attributes[key] !== undefined);
     const targets = (...sources: [string, string][]): Map<string, boolean> =>
@@ -90,7 +99,7 @@ export function checkReferences(elements: readonly Located[]): Finding[] {
     }
 
     const idOf = ({ element }: Located): string | undefined => element.attributes[ID_ATTRIBUTES.get(element.name)!];
-    for (const [at, first] of repeats(all(...ID_ATTRIBUTES.keys()), idOf)) {
+    for (const [at, first] of repeats(all(NAMED), idOf)) {
         const name = shown(at.element, ID_ATTRIBUTES.get(at.element.name)!);
         findings.push(
             findingAt(

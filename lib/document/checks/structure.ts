@@ -3,7 +3,7 @@ import { NC_NAME_RE } from "xmlchars/xmlns/1.0/ed3";
 import { ELEMENTS } from "../../schema/elements";
 import { ElementSpec, Particle } from "../../schema/types";
 import { Finding, findingAt } from "../finding";
-import { Element, Located, locatedChildren } from "../tree";
+import { childrenNamed, Element, Located, locatedChildren } from "../tree";
 import { Report } from "./report";
 
 export function checkStructure(at: Located, report: Report, findings: Finding[]): void {
@@ -61,14 +61,11 @@ function describe({ names, min, max }: Particle): string {
     return `${amount} ${names.map((name) => `<${name}>`).join(" or ")}`;
 }
 
-function checkRepeats(at: Located, { once }: ElementSpec, findings: Finding[]): void {
-    for (const nested of once ? locatedChildren(at) : []) {
-        const { name } = nested.element;
-        if (nested.position > 1 && once!.includes(name)) {
-            findings.push(
-                findingAt(nested, "repeated", "error", `<${at.element.name}> may hold only one <${name}>. Merge them.`),
-            );
-        }
+function checkRepeats(at: Located, { once = [] }: ElementSpec, findings: Finding[]): void {
+    for (const name of once.filter((single) => childrenNamed(at.element, single).length > 1)) {
+        const message = `<${at.element.name}> may hold only one <${name}>. Merge them.`;
+        const extras = locatedChildren(at).filter(({ element, position }) => element.name === name && position > 1);
+        extras.forEach((extra) => findings.push(findingAt(extra, "repeated", "error", message)));
     }
 }
 
