@@ -82,7 +82,7 @@ async function compare(hosts: readonly PracticeHost[], stack: Stack, withRivals:
     // Sampling costs time, so memory has a run of its own.
     const peak = watchMemory(() => stack.running?.pid);
     await change(hosts, up);
-    row("Peak memory of the engine, the program and the provider", `${peak().toFixed(0)} MB`);
+    row("Peak memory", peak());
 
     const checkpoint = readFileSync(join(stack.folder, "state/.pulumi/stacks/fleet-bench/dev.json"), "utf8");
     row("State per host, credentials included", `${(checkpoint.length / hosts.length / 1000).toFixed(2)} KB`);
