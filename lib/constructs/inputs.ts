@@ -42,7 +42,8 @@ function isDeferred(value: unknown): value is object {
     );
 }
 
-async function settle(input: object): Promise<{ value: unknown; secret: boolean }> {
+/** Waits for one promise or output. The value is `UNKNOWN` where a preview does not have it yet. */
+export async function settle(input: object): Promise<{ value: unknown; secret: boolean }> {
     if (!isOutput(input)) {
         return { value: await input, secret: false };
     }

@@ -1,17 +1,11 @@
 // Waits for one input at a time, so that an unknown or a secret value affects only itself.
 import { Output } from "@pulumi/pulumi/output";
+import { settle, UNKNOWN } from "../constructs/inputs";
 
 export interface Resolved {
     readonly value: unknown;
     readonly known: boolean;
     readonly secret: boolean;
-}
-
-/** Every release of the SDK has these, for the sake of its own other copies. Its types leave them out. */
-interface OutputState {
-    readonly isKnown: Promise<boolean>;
-    readonly isSecret: Promise<boolean>;
-    promise(): Promise<unknown>;
 }
 
 export class Resolver {
@@ -27,9 +21,10 @@ export class Resolver {
             return { value, known: true, secret };
         }
         this.outputs.add(value);
-        const state = value as unknown as OutputState;
-        const [known, marked, inner] = await Promise.all([state.isKnown, state.isSecret, state.promise()]);
+        const settled = await settle(value);
+        const known = settled.value !== UNKNOWN;
+        const hidden = secret || settled.secret;
         this.pending ||= !known;
-        return known ? this.resolve(inner, secret || marked) : { value: undefined, known, secret: secret || marked };
+        return known ? this.resolve(settled.value, hidden) : { value: undefined, known, secret: hidden };
     }
 }
