@@ -48,36 +48,27 @@ export function checkReferences(elements: readonly Located[]): Finding[] {
         findings.push(findingAt(at, "reference", "error", `${shown(at.element, key)} ${problem}${hint}`));
     };
 
-    const listeners = targets(["listener", "id"]);
-    for (const at of having("interface", "id")) {
-        refer(
-            at,
-            "id",
-            at.element.attributes.id,
-            listeners,
-            "is not a listener of this policy. Add the listener, or correct the name.",
-        );
-    }
-    const joinable = targets(["group", "name"], ["authentication", "set-group"]);
-    for (const at of having("rule", "group")) {
-        refer(
-            at,
-            "group",
-            at.element.attributes.group,
-            joinable,
-            "is not a group of this policy, so the rule would never apply. Define the group (an operating-system group is not one), or correct the name.",
-        );
-    }
-    const served = targets(["group", "name"], ["rule", "group"]);
-    for (const at of having("authentication", "set-group")) {
-        refer(
-            at,
-            "set-group",
-            at.element.attributes["set-group"],
-            served,
-            "is not the group of any service rule. Add its rule, or correct the name.",
-        );
-    }
+    const referAll = (name: string, key: string, known: Map<string, boolean>, problem: string): void =>
+        having(name, key).forEach((at) => refer(at, key, at.element.attributes[key], known, problem));
+
+    referAll(
+        "interface",
+        "id",
+        targets(["listener", "id"]),
+        "is not a listener of this policy. Add the listener, or correct the name.",
+    );
+    referAll(
+        "rule",
+        "group",
+        targets(["group", "name"], ["authentication", "set-group"]),
+        "is not a group of this policy, so the rule would never apply. Define the group (an operating-system group is not one), or correct the name.",
+    );
+    referAll(
+        "authentication",
+        "set-group",
+        targets(["group", "name"], ["rule", "group"]),
+        "is not the group of any service rule. Add its rule, or correct the name.",
+    );
     const authorities = targets(["ca-certificate", "name"]);
     for (const at of all("certificate", "host-certificate").filter(
         ({ element }) => element.attributes.field === "ca-list",
