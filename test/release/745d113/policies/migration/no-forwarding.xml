@@ -1,0 +1,2 @@
+<tunnel-local action="deny" />
+<tunnel-remote action="deny" />

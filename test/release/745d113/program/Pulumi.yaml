@@ -1,0 +1,6 @@
+name: test
+runtime:
+  name: nodejs
+  options:
+    typescript: false
+main: index.js
