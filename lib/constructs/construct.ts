@@ -54,8 +54,8 @@ export function isOptions(value: unknown): value is Options {
     return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
-export function optionsOf({ props }: Construct): Options {
-    return isOptions(props) ? props : {};
+export function optionsOf(construct: Construct): Options {
+    return isOptions(construct.props) ? construct.props : {};
 }
 
 export function mapOptions(options: Options, change: (value: unknown) => unknown): Options {

@@ -29,7 +29,8 @@ export class Site {
     }
 
     /** Inside a component, the place stays the line that included it. An included XML file is the user's own. */
-    within({ place }: Construct): Site {
+    within(construct: Construct): Site {
+        const { place } = construct;
         const { component } = this.place;
         if (component === undefined) {
             return this.movedTo(place);
