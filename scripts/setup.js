@@ -18,6 +18,7 @@ const SYSTEM_PACKAGES = {
     ksh: "ksh",
     dash: "dash",
     busybox: "busybox",
+    shellcheck: "shellcheck",
     ps: "procps",
     git: "git",
     chromium: "chromium",

@@ -12,7 +12,7 @@ export function bootstrapCommand(nonce: string, connection: Connection, withAcco
     const steps = [
         `n=${nonce}`,
         "PATH=$PATH:/usr/bin:/bin:/usr/local/bin:/opt/freeware/bin; export PATH",
-        "i=id; if [ -x /usr/xpg4/bin/id ]; then i=/usr/xpg4/bin/id; fi",
+        ...(withAccount ? ["i=id; if [ -x /usr/xpg4/bin/id ]; then i=/usr/xpg4/bin/id; fi"] : []),
         // Cygwin and MSYS have a shell, but not Unix's file permissions.
         "if [ -d /proc/registry ]; then echo This is Windows. >&2; exit 1; fi",
         say("login", `echo "$SSH_CONNECTION/$SSH2_CLIENT/$SSH_CLIENT"; ${withAccount ? "LC_ALL=C $i; " : ""}`),

@@ -14,6 +14,7 @@ unset CDPATH QUOTING_STYLE
 
 # put TEXT: prints it with a builtin, so that no process list shows it. In ksh88, printf is a program.
 real_path=$PATH
+# shellcheck disable=SC2123 # Only a builtin is to be found.
 PATH=/nonexistent
 if printf '' 2>/dev/null; then
     put() { printf '%s' "$1"; }
@@ -43,7 +44,7 @@ try() {
 
 # alive PID TOKEN: every process of a change has its token among its arguments, which a reused pid has not.
 alive() {
-    [ "$1" != $$ ] || [ "$role" = guard ] || return 1
+    [ "$1" != $$ ] || [ "\${role-}" = guard ] || return 1
     kill -0 "$1" 2>/dev/null || return 1
     if [ -r "/proc/$1/cmdline" ]; then
         arguments=
@@ -60,6 +61,7 @@ alive() {
 # first_line FILE: into $line, which is empty when there is no such file.
 first_line() {
     line=
+    # shellcheck disable=SC2034 # Not every session reads it.
     [ ! -f "$1" ] || read -r line 2>/dev/null <"$1"
     return 0
 }
@@ -68,13 +70,16 @@ first_line() {
 kill_tree() {
     doomed=" $1 "
     table=$(ps -A -o pid= -o ppid= 2>/dev/null)
+    # shellcheck disable=SC2034 # It only counts the rounds.
     for depth in 1 2 3 4 5 6; do
+        # shellcheck disable=SC2086 # One word for each number.
         set -- $table
         while [ $# -ge 2 ]; do
             case $doomed in *" $1 "*) ;; *" $2 "*) doomed="$doomed$1 " ;; esac
             shift 2
         done
     done
+    # shellcheck disable=SC2086 # One word for each pid.
     kill -9 $doomed 2>/dev/null
 }
 
@@ -84,6 +89,7 @@ run_line() (
     umask 022
     unset LC_ALL
     cd /
+    # shellcheck disable=SC2154 # Set in every session that runs a line.
     TECTIA_PORT=$2 TECTIA_CONFIG=$path TECTIA_CHANGE=$token
     export TECTIA_PORT TECTIA_CONFIG TECTIA_CHANGE
     user_line=$1
@@ -93,6 +99,7 @@ run_line() (
 
 # run_limited SECONDS LINE PORT: returns 124 when the time ran out. $nonce is in this shell's arguments.
 run_limited() {
+    # shellcheck disable=SC2217 # It must not hold the connection open.
     sleep "$1" </dev/null >/dev/null 2>&1 &
     watch=$!
     (

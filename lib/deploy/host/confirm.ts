@@ -11,7 +11,7 @@ verify() {
 
 confirm() {
     run=run.$token
-    cd "$store" 2>/dev/null && [ -f "$run.record" ] || { say late; return 0; }
+    if ! cd "$store" 2>/dev/null || [ ! -f "$run.record" ]; then say late; return 0; fi
     verify || return 0
     if ! try "Cannot record the confirmation" mv -f "$run.record" record; then
         [ ! -f "$run.record" ] || return 1

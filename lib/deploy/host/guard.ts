@@ -49,6 +49,7 @@ locked() {
 sum_of() {
     sum=
     [ -f "$1" ] || return 0
+    # shellcheck disable=SC2046 # Split into checksum and size.
     set -- $(cksum <"$1")
     sum="$1 $2"
 }
@@ -58,7 +59,7 @@ sweep() {
     for file in run.*; do
         other=\${file#run.}
         other=\${other%%.*}
-        [ "$other" != "$token" ] && [ -f "$file" ] || continue
+        if [ "$other" = "$token" ] || [ ! -f "$file" ]; then continue; fi
         for mark in "run.$other".stager.* "run.$other".by.*; do
             if alive "\${mark##*.}" "$other"; then continue 2; fi
         done

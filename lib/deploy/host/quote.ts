@@ -10,8 +10,13 @@ export function assignments(values: Readonly<Record<string, string | number>>): 
         .join("");
 }
 
-/** Shell text as written, less its comments and indentation. Write `\${` for the shell's own `${`. */
+/**
+ * Shell text as written, less its comments and indentation. Write `\${` for the shell's own `${`.
+ * A `# shellcheck` directive stays, since ShellCheck reads the very bytes that are sent.
+ */
 export function sh(parts: TemplateStringsArray, ...values: readonly (string | number)[]): string {
-    const compact = parts.raw.map((part) => part.replaceAll("\\${", "${").replace(/\n *(#.*\n *)*/g, "\n"));
+    const compact = parts.raw.map((part) =>
+        part.replaceAll("\\${", "${").replace(/\n *(#(?! shellcheck ).*\n *)*/g, "\n"),
+    );
     return String.raw({ raw: compact }, ...values);
 }

@@ -20,6 +20,7 @@ write_slowly() { put "$2" | cat >"$1"; }
 
 # Compares script, record and new file with $sums.
 arrived() {
+    # shellcheck disable=SC2046 # Split into checksums, sizes and names, which hold no space.
     set -- $(cksum "$run.sh" "$run.record" "$run.new" 2>/dev/null)
     [ "$1 $2 $4 $5 $7 $8" = "$sums" ]
 }
@@ -41,6 +42,7 @@ write_files() {
 
 set_attributes() {
     [ -n "$mode" ] || return 0
+    # shellcheck disable=SC2154 # Owner and group are sent with every mode.
     try "Cannot give the file to $owner:$group" chown "$owner:$group" "$run.new" &&
         try "Cannot set the file's mode" chmod "$mode" "$run.new"
 }

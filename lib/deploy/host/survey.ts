@@ -30,6 +30,7 @@ locate() {
 private_store() {
     problem="$store is not a folder that this account owns"
     [ -d "$store" ] && [ ! -h "$store" ] || return 1
+    # shellcheck disable=SC2319,SC3067 # The status of the test tells a shell that lacks -O.
     [ -O "$store" ] 2>/dev/null || [ $? -gt 1 ]
 }
 
@@ -54,7 +55,7 @@ survey() {
     say store "$store"
     show_lock
     if [ -f "$store/record" ]; then
-        record_head= record_body=
+        record_head='' record_body=''
         { read -r record_head; read -r record_body; } <"$store/record"
         say record "$record_head$nl$record_body"
     fi
