@@ -3,7 +3,7 @@ import { spawn } from "node:child_process";
 import { connect } from "node:net";
 import { userInfo } from "node:os";
 import { Algorithms, AuthContext, AuthenticationType, ParsedKey, Server, ServerChannel, utils } from "ssh2";
-import { CLIENT_ALGORITHMS } from "../lib/deploy/algorithms";
+import { CLIENT_ALGORITHMS } from "../lib/deploy/transport/algorithms";
 import { Accepted, Credentials, SshServer } from "./server";
 
 const USER = "deploy";

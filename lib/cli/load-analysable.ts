@@ -1,5 +1,5 @@
-import { checkFile } from "../constructs/from-document";
-import { analysable } from "../constructs/questions";
+import { checkFile } from "../constructs/synthesis/from-document";
+import { analysable } from "../questions";
 import { Finding, hasErrors, PolicyError } from "../document/finding";
 import { PolicyDocument } from "../document/tree";
 import { isModule, loadDocument, LoadOptions, loadPolicy } from "./load";

@@ -1,14 +1,14 @@
-import { AuthMethods, methodsField } from "./auth-methods";
-import { Action, actionField, FileOrText, fileOrTextFields, Placeable, single } from "./common";
-import { Construct, isConstruct, constructorArguments, optionsOf } from "./construct";
+import { AuthMethods, methodsField } from "./options/auth-methods";
+import { Action, actionField, FileOrText, fileOrTextFields, Placeable, single } from "./options/common";
+import { Construct, isConstruct, constructorArguments, optionsOf } from "./mapping/construct";
 import type { Group } from "./group";
-import { Input, OneOrMany } from "./inputs";
+import { Input, OneOrMany } from "./mapping/inputs";
 import { filled, list, many, one } from "./mapping/children";
 import { constructShape } from "./mapping/constructs";
 import { Field, handledElsewhere, restricting, shape, Shape } from "./mapping/shape";
 import { attr, reference } from "./mapping/values";
-import { Match } from "./selector";
-import { matchField } from "./selector-shape";
+import { Match } from "./options/selector";
+import { matchField } from "./options/selector-shape";
 
 /** One field to store with the connection, from `value`, `file` or `text` [unconfirmed]. */
 export interface BlackboardEntry extends FileOrText {

@@ -1,13 +1,13 @@
 import { CipherName, HostKeyAlgorithmName, KexName, MacName } from "../schema/algorithms";
-import { Action, actionField, Placeable } from "./common";
-import { Construct, constructorArguments } from "./construct";
-import { Input, List } from "./inputs";
+import { Action, actionField, Placeable } from "./options/common";
+import { Construct, constructorArguments } from "./mapping/construct";
+import { Input, List } from "./mapping/inputs";
 import { filled, list, one } from "./mapping/children";
 import { constructShape } from "./mapping/constructs";
 import { Field, handledElsewhere, shape } from "./mapping/shape";
 import { attr } from "./mapping/values";
-import { Match } from "./selector";
-import { matchField } from "./selector-shape";
+import { Match } from "./options/selector";
+import { matchField } from "./options/selector-shape";
 
 /** The long form of an algorithm. */
 export interface Algorithm<Name extends string> {

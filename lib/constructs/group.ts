@@ -1,9 +1,9 @@
 import { child } from "../document/tree";
-import { Extensible } from "./common";
-import { Construct, constructorArguments } from "./construct";
+import { Extensible } from "./options/common";
+import { Construct, constructorArguments } from "./mapping/construct";
 import { constructShape } from "./mapping/constructs";
-import { Match } from "./selector";
-import { matchField } from "./selector-shape";
+import { Match } from "./options/selector";
+import { matchField } from "./options/selector-shape";
 
 export interface GroupProps extends Extensible {
     /**

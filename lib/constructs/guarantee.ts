@@ -1,10 +1,10 @@
 import { Element, StatedGuarantee, walk } from "../document/tree";
-import { Construct, isConstruct, isOptions, snapshot } from "./construct";
-import { Input, List, OneOrMany, reveal, Secret, UNKNOWN } from "./inputs";
+import { Construct, isConstruct, isOptions, snapshot } from "./mapping/construct";
+import { Input, List, OneOrMany, reveal, Secret, UNKNOWN } from "./mapping/inputs";
 import { checkedOptions, Fields, handledElsewhere, newElement, restricting } from "./mapping/shape";
 import { Site } from "./mapping/site";
-import { Match } from "./selector";
-import { matchField } from "./selector-shape";
+import { Match } from "./options/selector";
+import { matchField } from "./options/selector-shape";
 
 /** A method that a user is able to pass. */
 export type MethodName = "publickey" | "password" | "keyboard-interactive" | "gssapi" | "hostbased";

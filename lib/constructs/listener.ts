@@ -1,6 +1,6 @@
-import { Extensible } from "./common";
-import { Construct, constructorArguments } from "./construct";
-import { Input } from "./inputs";
+import { Extensible } from "./options/common";
+import { Construct, constructorArguments } from "./mapping/construct";
+import { Input } from "./mapping/inputs";
 import { constructShape } from "./mapping/constructs";
 import { restricting } from "./mapping/shape";
 import { attr } from "./mapping/values";

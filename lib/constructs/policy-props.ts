@@ -1,12 +1,12 @@
 import { Platform } from "../schema/paths";
 import type { AuthBlock } from "./auth-block";
-import { Extensible, FileOrText } from "./common";
+import { Extensible, FileOrText } from "./options/common";
 import type { ConnectionRule, ConnectionSettings } from "./connection-rule";
 import type { Group } from "./group";
 import type { Guarantee } from "./guarantee";
-import { Input } from "./inputs";
+import { Input } from "./mapping/inputs";
 import type { Policy } from "./policy";
-import type { ServerParams } from "./server-params";
+import type { ServerParams } from "./options/server-params";
 import type { ServiceRule, ServiceSettings } from "./service-rule";
 
 export interface PolicyProps extends ServerParams, Extensible {

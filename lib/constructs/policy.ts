@@ -4,12 +4,12 @@ import { ReadDocument, readXml } from "../document/read";
 import { readBounded } from "../document/read/includes";
 import { lineAt, refuse } from "../document/read/refusal";
 import { writeXml } from "../document/write";
-import { Construct, isConstruct, isOptions, constructorArguments } from "./construct";
-import { adoptPlaces, convert } from "./from-document";
+import { Construct, isConstruct, isOptions, constructorArguments } from "./mapping/construct";
+import { adoptPlaces, convert } from "./synthesis/from-document";
 import { Reading } from "./mapping/reading";
 import { PolicyProps } from "./policy-props";
-import { render } from "./render";
-import { FROM_FILE, synthesize } from "./synthesize";
+import { render } from "./synthesis/render";
+import { FROM_FILE, synthesize } from "./synthesis/synthesize";
 
 /** How an existing file is read. */
 export interface FromXmlOptions {

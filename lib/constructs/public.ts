@@ -13,7 +13,7 @@ export type {
     OptionalMethod,
     PasswordMethod,
     PublicKeyMethod,
-} from "./auth-methods";
+} from "./options/auth-methods";
 export type {
     CaCertificate,
     CertificateValidation,
@@ -21,22 +21,22 @@ export type {
     CrlPrefetch,
     LdapServer,
     OcspResponder,
-} from "./certificate-validation";
-export type { Action, FileOrText, Placement } from "./common";
+} from "./options/certificate-validation";
+export type { Action, FileOrText, Placement } from "./options/common";
 export { ConnectionRule } from "./connection-rule";
 export type { Algorithm, ConnectionRuleProps, ConnectionSettings, Rekey } from "./connection-rule";
-export type { Extension, ExtensionElement } from "./extensions";
+export type { Extension, ExtensionElement } from "./mapping/extensions";
 export { Group } from "./group";
 export type { GroupProps } from "./group";
 export { always, never } from "./guarantee";
 export type { Guarantee, GuaranteeProps, MethodName, RequestName } from "./guarantee";
-export type { Input, List, OneOrMany } from "./inputs";
+export type { Input, List, OneOrMany } from "./mapping/inputs";
 export { Listener } from "./listener";
 export type { ListenerProps } from "./listener";
 export { Policy } from "./policy";
 export type { FromXmlOptions } from "./policy";
 export type { AcceptedFinding, AuthFileModes, PolicyProps, RuleDefaults } from "./policy-props";
-export { everyone } from "./selector";
+export { everyone } from "./options/selector";
 export type {
     AccountMatch,
     CertificateFieldMatch,
@@ -49,7 +49,7 @@ export type {
     PatternMatch,
     PublicKeyMatch,
     Selector,
-} from "./selector";
+} from "./options/selector";
 export type {
     DomainPolicy,
     ExternalKey,
@@ -59,8 +59,8 @@ export type {
     ProtocolParameters,
     ServantLifetime,
     ServerHostKey,
-} from "./server-params";
-export type { ServerSettings } from "./server-settings";
+} from "./options/server-params";
+export type { ServerSettings } from "./options/server-settings";
 export { ServiceRule } from "./service-rule";
 export type { CommandRule, Environment, ServiceRuleProps, ServiceSettings, Terminal } from "./service-rule";
 export type {
@@ -72,6 +72,6 @@ export type {
     RadiusSubmethod,
     SecurIdSubmethod,
     Submethod,
-} from "./submethods";
-export type { Subsystem, SubsystemAttribute, SubsystemSettings } from "./subsystems";
-export type { LocalTunnelRule, RemoteTunnelRule, TunnelEnd, TunnelListen } from "./tunnels";
+} from "./options/submethods";
+export type { Subsystem, SubsystemAttribute, SubsystemSettings } from "./options/subsystems";
+export type { LocalTunnelRule, RemoteTunnelRule, TunnelEnd, TunnelListen } from "./options/tunnels";

@@ -1,13 +1,13 @@
-import { Action, actionField, Placeable, single } from "./common";
-import { Construct, constructorArguments } from "./construct";
+import { Action, actionField, Placeable, single } from "./options/common";
+import { Construct, constructorArguments } from "./mapping/construct";
 import type { Group } from "./group";
-import { Input, List, OneOrMany } from "./inputs";
+import { Input, List, OneOrMany } from "./mapping/inputs";
 import { filled, many, one } from "./mapping/children";
 import { constructShape } from "./mapping/constructs";
 import { allRestricting, handledElsewhere, restricting, shape } from "./mapping/shape";
 import { attr, commaList, reference } from "./mapping/values";
-import { sftpField, Subsystem, SubsystemSettings, subsystemsField } from "./subsystems";
-import { LocalTunnelRule, localTunnelsField, RemoteTunnelRule, remoteTunnelsField } from "./tunnels";
+import { sftpField, Subsystem, SubsystemSettings, subsystemsField } from "./options/subsystems";
+import { LocalTunnelRule, localTunnelsField, RemoteTunnelRule, remoteTunnelsField } from "./options/tunnels";
 
 export interface Terminal {
     /**

@@ -1,12 +1,12 @@
 // Many hosts, in the order given.
 import { randomUUID } from "node:crypto";
-import { apply, Undo } from "./apply";
+import { apply, Undo } from "./protocol/apply";
 import { DeployError } from "./errors";
-import { inspect, Inspected } from "./inspect";
-import { restore, revert } from "./restore";
+import { inspect, Inspected } from "./protocol/inspect";
+import { restore, revert } from "./protocol/restore";
 import { problemsOfRollout, ROLLOUT_DEFAULTS } from "./settings";
 import { Deployment, FleetOptions, Inspection, Outcome, Rollout, RolloutOptions, Target } from "./types";
-import { Shared } from "./visit";
+import { Shared } from "./session/visit";
 import { inOrder } from "./wait";
 
 /** Each host's outcome so far. */

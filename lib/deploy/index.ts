@@ -1,17 +1,17 @@
 // Puts a file on hosts over SSH. Importing this loads ssh2; settings.ts and algorithms.ts do not.
-import { apply } from "./apply";
-import { inspect, Inspected } from "./inspect";
-import { restore } from "./restore";
+import { apply } from "./protocol/apply";
+import { inspect, Inspected } from "./protocol/inspect";
+import { restore } from "./protocol/restore";
 import { ApplyOptions, Deployment, Inspection, Outcome, Target } from "./types";
-import { Shared } from "./visit";
+import { Shared } from "./session/visit";
 
-export { digestOf } from "./digest";
+export { digestOf } from "./content/digest";
 export { DeployError } from "./errors";
 export type { FailureKind, Step } from "./errors";
-export { withRemoteFiles } from "./fetch";
-export type { ReadRemoteFile, RemoteFile } from "./fetch";
+export { withRemoteFiles } from "./protocol/fetch";
+export type { ReadRemoteFile, RemoteFile } from "./protocol/fetch";
 export { inspectFleet, restoreFleet, rollOut } from "./fleet";
-export type { Inspected } from "./inspect";
+export type { Inspected } from "./protocol/inspect";
 export type * from "./types";
 
 /** A failure is in the outcome, and is not thrown. */

@@ -1,11 +1,11 @@
 // An existing file becomes the module that its owner would have written.
 import { compileFunction } from "node:vm";
 import { format } from "prettier";
-import { Construct } from "../constructs/construct";
-import { adoptPlaces, convert } from "../constructs/from-document";
+import { Construct } from "../constructs/mapping/construct";
+import { adoptPlaces, convert } from "../constructs/synthesis/from-document";
 import { Reading } from "../constructs/mapping/reading";
 import * as tectia from "../constructs/public";
-import { render } from "../constructs/render";
+import { render } from "../constructs/synthesis/render";
 import { Finding } from "../document/finding";
 import { ReadDocument } from "../document/read";
 import { Element, Place, TEXT, written } from "../document/tree";

@@ -1,5 +1,5 @@
 // Plain data and constructs as TypeScript source. Whatever a file says stays text here.
-import { isConstruct, isOptions } from "../constructs/construct";
+import { isConstruct, isOptions } from "../constructs/mapping/construct";
 
 /** Source to be written as it is. */
 export class Code {

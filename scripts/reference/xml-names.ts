@@ -1,6 +1,6 @@
 // docs/xml-names.md: the option for each XML name, from the schema table and the constructs' mapping.
 import { Fields } from "../../lib/constructs/mapping/shape";
-import { BLOCKS } from "../../lib/constructs/policy-shape";
+import { BLOCKS } from "../../lib/constructs/compose/policy-shape";
 import { TEXT } from "../../lib/document/tree";
 import { attributeSpec } from "../../lib/schema/elements";
 import { code, GENERATED, table } from "./markdown";

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { explain } from "../../lib/analysis/explain";
 import { lint } from "../../lib/analysis/lint";
-import { Login } from "../../lib/analysis/login";
+import { Login } from "../../lib/analysis/logins/login";
 import {
     fits,
     granted,

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import * as tectia from "../../lib";
-import { ASSUMPTIONS, GAPS, RIVALS } from "../../lib/analysis/facts";
+import { ASSUMPTIONS, GAPS, RIVALS } from "../../lib/analysis/model/facts";
 import { LINT_RULES } from "../../lib/analysis/lint/rules";
 import { CHECKOUT, useProject } from "../support/project";
 import { skipUnless } from "../support/skip";

@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
-import { deployerAccess } from "../../lib/analysis/deployer-access";
+import { deployerAccess } from "../../lib/analysis/explain/deployer-access";
 import { diff, summarizeDiff } from "../../lib/analysis/diff";
 import { explain } from "../../lib/analysis/explain";
 import { guaranteeFindings, guaranteeResults } from "../../lib/analysis/guarantees";
 import { review } from "../../lib/analysis/lint";
 import { renderReport } from "../../lib/analysis/report";
-import { toSarif } from "../../lib/analysis/sarif";
+import { toSarif } from "../../lib/analysis/lint/sarif";
 import { ALICE, assertStatus, deny, group, KEYS, policy, promising, select } from "./support";
 
 /** Every value that starts with the prefix holds `hush`, or the numbers 77.77 or 7777. */

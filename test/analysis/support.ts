@@ -4,7 +4,7 @@ import { diff, PolicyDiff } from "../../lib/analysis/diff";
 import { AccessChange } from "../../lib/analysis/diff/access";
 import { explain } from "../../lib/analysis/explain";
 import { GuaranteeResult, guaranteeResults } from "../../lib/analysis/guarantees";
-import { Login } from "../../lib/analysis/login";
+import { Login } from "../../lib/analysis/logins/login";
 import { readXml } from "../../lib/document/read";
 import { Element, PENDING, PolicyDocument, StatedGuarantee, TEXT, walk } from "../../lib/document/tree";
 import { validateDocument } from "../../lib/document/validate";

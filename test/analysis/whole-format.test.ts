@@ -1,9 +1,9 @@
 // Seeded random documents over the whole format, where no brute force is possible: the answers must agree with each other.
 import assert from "node:assert/strict";
-import { deployerAccess } from "../../lib/analysis/deployer-access";
+import { deployerAccess } from "../../lib/analysis/explain/deployer-access";
 import { explain } from "../../lib/analysis/explain";
 import { lint } from "../../lib/analysis/lint";
-import { Witness } from "../../lib/analysis/login";
+import { Witness } from "../../lib/analysis/logins/login";
 import { renderReport } from "../../lib/analysis/report";
 import { randomDocument } from "../support/documents";
 import { check, checkedDiff, RUNS } from "./support";

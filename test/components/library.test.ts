@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as pulumi from "@pulumi/pulumi";
 import * as tectia from "../../lib";
-import { CLIENT_ALGORITHMS } from "../../lib/deploy/algorithms";
+import { CLIENT_ALGORITHMS } from "../../lib/deploy/transport/algorithms";
 import { algorithmNames } from "../../lib/schema/algorithms";
 import { needVendorFiles, needXmllint, xmllint } from "../support/vendor";
 

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import * as pulumi from "@pulumi/pulumi";
-import { isConstruct, isOptions } from "../../lib/constructs/construct";
+import { isConstruct, isOptions } from "../../lib/constructs/mapping/construct";
 import * as constructs from "../../lib/constructs/public";
-import { synthesize } from "../../lib/constructs/synthesize";
+import { synthesize } from "../../lib/constructs/synthesis/synthesize";
 import { fillTemplate, writeTemplate } from "../../lib/document/write";
 import { AWKWARD_TEXT, meaning, Random, randomDocument, serialize } from "../support/documents";
 import { errorsOf, thisLine } from "../support/findings";

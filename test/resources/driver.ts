@@ -3,10 +3,10 @@ import assert from "node:assert/strict";
 import { randomUUID } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { AuthBlock, HostArgs, Policy, ServerConfigArgs, ServiceRule } from "../../lib";
-import { ServerConfigProvider } from "../../lib/resources/operations";
-import { prepare } from "../../lib/resources/prepare";
-import { Session } from "../../lib/resources/session";
-import { decodeState, encodePlan, SECRET_KEYS } from "../../lib/resources/state";
+import { ServerConfigProvider } from "../../lib/resources/provider/operations";
+import { prepare } from "../../lib/resources/program/prepare";
+import { Session } from "../../lib/resources/provider/engine-run";
+import { decodeState, encodePlan, SECRET_KEYS } from "../../lib/resources/state/format";
 import { PracticeFleet, PracticeHost, PracticeOptions, startHosts } from "../../practice";
 
 export function policyWith(args: ConstructorParameters<typeof Policy>[0] = {}): Policy {

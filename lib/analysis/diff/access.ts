@@ -2,7 +2,7 @@
 import { printable } from "../../document/printable";
 import { formatPlace } from "../../document/finding";
 import { Located } from "../../document/tree";
-import { METHODS, Witness } from "../login";
+import { METHODS, Witness } from "../logins/login";
 import { Assignment } from "../logic/candidate";
 import { Lit, not, TRUE } from "../logic/circuit";
 import { OverBudget } from "../logic/variable";
@@ -10,10 +10,10 @@ import { applicationKey } from "../model/commands";
 import { RequestKind, SERVICE_KINDS } from "../model/decision";
 import { listed, remember, visible } from "../model/elements";
 import { Model } from "../model/model";
-import { Leg, Route, routeOf } from "../route";
-import { Example, Question, surest } from "../search";
-import { describeLogin } from "../situation";
-import { endpointWords } from "../wording";
+import { Leg, Route, routeOf } from "../logins/route";
+import { Example, Question, surest } from "../logins/search";
+import { describeLogin } from "../logins/situation";
+import { endpointWords } from "../logins/wording";
 import { Blame, Pair, referenceTo, RuleReference } from "./blame";
 
 /** Logins that one policy grants something and the other does not. */

@@ -3,8 +3,8 @@ import { Located, pathOf } from "../../document/tree";
 import { Lit, TRUE } from "../logic/circuit";
 import { bodyOf, listed, remember, within } from "../model/elements";
 import { Model } from "../model/model";
-import { Leg } from "../route";
-import { shortList, testWords, whoWords } from "../wording";
+import { Leg } from "../logins/route";
+import { shortList, testWords, whoWords } from "../logins/wording";
 
 /** A rule of one of the two policies. */
 export interface RuleReference {

@@ -5,8 +5,8 @@ import { fold } from "../logic/pattern";
 import { applicationKey, isForced } from "../model/commands";
 import { allows, listed, remember, signature, visible, within } from "../model/elements";
 import { Model } from "../model/model";
-import { Leg } from "../route";
-import { settingWords } from "../wording";
+import { Leg } from "../logins/route";
+import { settingWords } from "../logins/wording";
 import { Pair } from "./blame";
 
 /** The elements that state a setting; none for its default. Undefined where it does not apply. */

@@ -11,8 +11,8 @@ import { IDS } from "../model/inputs";
 import { Model } from "../model/model";
 import { START, State } from "../model/state";
 import { isPrivileged, userName } from "../model/tests";
-import { routeOf } from "../route";
-import { Example, search } from "../search";
+import { routeOf } from "../logins/route";
+import { Example, search } from "../logins/search";
 import { Linter, LintRule } from "./rules";
 import { tiedToAccount } from "./ties";
 

@@ -1,6 +1,6 @@
 import { Located } from "../../document/tree";
 import { Severity } from "../../document/finding";
-import { Witness } from "../login";
+import { Witness } from "../logins/login";
 
 /** Each lint rule's stable id, and what it finds. docs/lint.md has an entry for each. */
 export const LINT_RULES = {

@@ -1,6 +1,6 @@
 import { Element, Located, pathOf } from "../../document/tree";
 import { METHOD_ELEMENTS } from "../../schema/elements";
-import { LoginMethod } from "../login";
+import { LoginMethod } from "../logins/login";
 import { FALSE, Lit, TRUE } from "../logic/circuit";
 import { Holder } from "./certificates";
 import { remember, within } from "./elements";

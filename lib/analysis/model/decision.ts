@@ -1,5 +1,5 @@
 import { Located } from "../../document/tree";
-import { Assumption } from "../facts";
+import { Assumption } from "./facts";
 import { Lit } from "../logic/circuit";
 
 /** What can be asked for. `peer` is a connection to a remote tunnel's port, after `remote` has opened it. */

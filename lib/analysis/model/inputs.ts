@@ -1,6 +1,6 @@
 // The variables that describe a login, and where each stands in a description of one.
 import { MASK } from "../../document/tree";
-import { LoginMethod } from "../login";
+import { LoginMethod } from "../logins/login";
 import { Circuit, Lit } from "../logic/circuit";
 import { Interval, Numbers } from "../logic/numbers";
 import { Pattern } from "../logic/pattern";

@@ -1,6 +1,6 @@
 import { Element, isPending, isSecret, Located, locatedChildren, attribute } from "../../document/tree";
 import { isLaterAttribute, isLaterElement } from "../../schema/later-names";
-import { Assumption, Gap, GAPS, RIVALS } from "../facts";
+import { Assumption, Gap, GAPS, RIVALS } from "./facts";
 import { Circuit, constant, Known, Lit } from "../logic/circuit";
 import { Solver } from "../logic/solver";
 import { flagVariable, Variable } from "../logic/variable";

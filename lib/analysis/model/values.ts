@@ -2,7 +2,7 @@
 import { Element, isSecret } from "../../document/tree";
 import { translateEgrep } from "../../schema/egrep";
 import { parseIntegerRange } from "../../schema/values";
-import { Assumption } from "../facts";
+import { Assumption } from "./facts";
 import { FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { globPattern, Pattern, regexpPattern } from "../logic/pattern";
 import { addressInterval, hasHostBits, IPV6 } from "./addresses";

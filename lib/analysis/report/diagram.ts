@@ -5,7 +5,7 @@ import { DEFAULT_METHODS } from "../model/authentication";
 import { allows, listed, visible, within } from "../model/elements";
 import { Model } from "../model/model";
 import { extensionsOf } from "../model/space";
-import { whoWords } from "../wording";
+import { whoWords } from "../logins/wording";
 import { Markup, markup } from "./html";
 import { methodWords } from "./matrix";
 

@@ -2,7 +2,7 @@
 import { formatPlace } from "../../document/finding";
 import { attribute, Element, Located, pathOf } from "../../document/tree";
 import { METHOD_ELEMENTS } from "../../schema/elements";
-import { METHODS } from "../login";
+import { METHODS } from "../logins/login";
 import { constant, FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { Solver } from "../logic/solver";
 import { OverBudget } from "../logic/variable";
@@ -15,8 +15,8 @@ import { sftpElements } from "../model/rule";
 import { START } from "../model/state";
 import { isPrivileged } from "../model/tests";
 import { groupChoices } from "../lint/reachability";
-import { Leg, routeOf } from "../route";
-import { endpointWords, selectorWords, whoWords } from "../wording";
+import { Leg, routeOf } from "../logins/route";
+import { endpointWords, selectorWords, whoWords } from "../logins/wording";
 import { badge, Content, lines, Markup, markup, small, table } from "./html";
 
 const COLUMNS: readonly (readonly [ServiceKind, string])[] = [

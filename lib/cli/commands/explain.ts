@@ -1,6 +1,6 @@
 import { Command, InvalidArgumentError, Option } from "commander";
 import type * as analysis from "../../analysis/explain";
-import { Login, LoginCertificate, METHODS, QuestionError } from "../../analysis/login";
+import { Login, LoginCertificate, METHODS, QuestionError } from "../../analysis/logins/login";
 import { attributeSpec } from "../../schema/elements";
 import { LoadOptions, POLICY_HELP, withLoadOptions } from "../load";
 import { loadAnalysable } from "../load-analysable";

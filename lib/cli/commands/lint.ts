@@ -1,6 +1,6 @@
 import { Command, Option } from "commander";
 import type * as analysis from "../../analysis/lint";
-import type * as sarif from "../../analysis/sarif";
+import type * as sarif from "../../analysis/lint/sarif";
 import { LoadOptions, POLICY_HELP, withLoadOptions } from "../load";
 import { loadAnalysable } from "../load-analysable";
 import { EXIT, findingsOf, printFindings, printJson } from "../outcome";
@@ -22,7 +22,7 @@ export function lintCommand(): Command {
                 accepted: [],
             }));
             if (options.sarif) {
-                const { toSarif } = module.require("../../analysis/sarif") as typeof sarif;
+                const { toSarif } = module.require("../../analysis/lint/sarif") as typeof sarif;
                 printJson(toSarif(result, path, command.parent!.version()!));
             } else {
                 printFindings(result.findings, options.json);

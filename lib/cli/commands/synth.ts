@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { synthesize } from "../../constructs/synthesize";
+import { synthesize } from "../../constructs/synthesis/synthesize";
 import { hasErrors, PolicyError } from "../../document/finding";
 import { writeXml } from "../../document/write";
 import { LoadOptions, loadPolicy, POLICY_HELP, withLoadOptions } from "../load";

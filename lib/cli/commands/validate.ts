@@ -1,6 +1,6 @@
 import { Command } from "commander";
-import { checkFile } from "../../constructs/from-document";
-import { synthesize } from "../../constructs/synthesize";
+import { checkFile } from "../../constructs/synthesis/from-document";
+import { synthesize } from "../../constructs/synthesis/synthesize";
 import { dtdFindings } from "../../document/dtd";
 import { Finding, hasErrors } from "../../document/finding";
 import { PolicyDocument } from "../../document/tree";

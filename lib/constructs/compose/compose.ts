@@ -1,4 +1,4 @@
-import { Construct, Options } from "../construct";
+import { Construct, Options } from "../mapping/construct";
 import { Site } from "../mapping/site";
 import { applyDefaults, checkDefaults } from "./defaults";
 import { orderGroups } from "./groups";

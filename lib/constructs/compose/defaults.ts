@@ -1,8 +1,8 @@
 // Only one rule ever applies, so a restriction for all has to be written into each.
 import { SFTP_APPLICATION } from "../../schema/paths";
 import { connectionRuleShape } from "../connection-rule";
-import { Construct, isConstruct, isOptions, Kind, Options, optionsOf } from "../construct";
-import { reveal } from "../inputs";
+import { Construct, isConstruct, isOptions, Kind, Options, optionsOf } from "../mapping/construct";
+import { reveal } from "../mapping/inputs";
 import { checkedOptions, Fields, handledElsewhere, restricting, Shape } from "../mapping/shape";
 import { Placed, Site } from "../mapping/site";
 import { RuleDefaults } from "../policy-props";

@@ -1,6 +1,6 @@
 // Whether leaving a fallback out would lose a restriction. In doubt it would.
-import { isConstruct, isOptions, Options, optionsOf } from "../construct";
-import { reveal } from "../inputs";
+import { isConstruct, isOptions, Options, optionsOf } from "../mapping/construct";
+import { reveal } from "../mapping/inputs";
 import { sameValue } from "./parts";
 
 export const DENIED_WITH_TERMINAL = ["commands", "x11", "agent"];

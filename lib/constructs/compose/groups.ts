@@ -1,6 +1,6 @@
 // A user joins the first group that fits, so groups must stand in the order of their rules unless told otherwise.
-import { isConstruct, optionsOf } from "../construct";
-import { reveal } from "../inputs";
+import { isConstruct, optionsOf } from "../mapping/construct";
+import { reveal } from "../mapping/inputs";
 import { Placed } from "../mapping/site";
 import { sameValue } from "./parts";
 

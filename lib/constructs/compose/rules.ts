@@ -1,5 +1,5 @@
 // First match wins in Tectia, so composing rules is ordering them.
-import { Construct, isConstruct, optionsOf } from "../construct";
+import { Construct, isConstruct, optionsOf } from "../mapping/construct";
 import { Placed } from "../mapping/site";
 import { deniesMore } from "./denials";
 import { describeOrigin, includedFirst, itemsOf, Part } from "./parts";

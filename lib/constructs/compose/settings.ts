@@ -1,7 +1,7 @@
 // Merges what is not a rule. A policy's own value wins over those it includes, and those must agree.
 import { Place } from "../../document/tree";
-import { isConstruct, isOptions, Options } from "../construct";
-import { reveal } from "../inputs";
+import { isConstruct, isOptions, Options } from "../mapping/construct";
+import { reveal } from "../mapping/inputs";
 import { Placed, Site } from "../mapping/site";
 import { describeOrigin, Part, sameValue } from "./parts";
 

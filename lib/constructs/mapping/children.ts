@@ -1,6 +1,6 @@
 // Options that become child elements.
 import { child, childrenNamed, Element } from "../../document/tree";
-import { reveal } from "../inputs";
+import { reveal } from "./inputs";
 import { Reading } from "./reading";
 import { Field, newElement, Shape } from "./shape";
 import { Site } from "./site";

@@ -1,8 +1,8 @@
 // Elements that are constructs of their own.
 import { Element } from "../../document/tree";
-import { Construct, isConstruct, isOptions, Kind } from "../construct";
-import { Extension, writeExtensions } from "../extensions";
-import { readExtensions } from "../read-extensions";
+import { Construct, isConstruct, isOptions, Kind } from "./construct";
+import { Extension, writeExtensions } from "./extensions";
+import { readExtensions } from "./read-extensions";
 import { Fields, handledElsewhere, newElement, readFields, Shape, writeFields } from "./shape";
 import { store } from "./values";
 

@@ -1,5 +1,5 @@
 import { Element, isSecret, written } from "../../document/tree";
-import { Construct } from "../construct";
+import { Construct } from "./construct";
 
 /** What is gathered while a tree becomes options. */
 export class Reading {

@@ -1,7 +1,7 @@
 // One description of how options map to an element, used both to write a tree and to read one back.
 import { didYouMean } from "../../document/nearest";
 import { Element } from "../../document/tree";
-import { isOptions, Options } from "../construct";
+import { isOptions, Options } from "./construct";
 import { Reading } from "./reading";
 import { Site } from "./site";
 

@@ -1,7 +1,7 @@
 import { finding, Finding } from "../../document/finding";
 import { MASK, Place } from "../../document/tree";
-import { Construct, isConstruct, isOptions } from "../construct";
-import { Secret, UNKNOWN } from "../inputs";
+import { Construct, isConstruct, isOptions } from "./construct";
+import { Secret, UNKNOWN } from "./inputs";
 
 /** A value that composing has moved, with where it came from. */
 export class Placed {

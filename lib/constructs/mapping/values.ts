@@ -3,8 +3,8 @@ import { textOf } from "../../document/compare";
 import { Element, isSecret, PENDING, TEXT } from "../../document/tree";
 import { attributeSpec } from "../../schema/elements";
 import { ValueType } from "../../schema/types";
-import { isConstruct, Kind } from "../construct";
-import { reveal, Secret, UNKNOWN } from "../inputs";
+import { isConstruct, Kind } from "./construct";
+import { reveal, Secret, UNKNOWN } from "./inputs";
 import { Field } from "./shape";
 import { Site } from "./site";
 

@@ -1,7 +1,7 @@
 // Logging in with the ssh2 library.
 import { Duplex } from "node:stream";
 import { Algorithms, Client, ClientChannel, ParsedKey } from "ssh2";
-import { CLIENT_ALGORITHMS } from "../algorithms";
+import { CLIENT_ALGORITHMS } from "./algorithms";
 import { Failure, messageOf } from "../errors";
 import { Login } from "../types";
 import { within } from "../wait";

@@ -1,6 +1,6 @@
 // Rules that tie an element's attributes together, from the DTD's comments and the manual.
 import { attribute, childrenNamed, Element, isPending, Located, shown } from "../tree";
-import { Report } from "./report";
+import { Report } from "./recorder";
 
 type Check = (element: Element, report: Report, at: Located) => void;
 

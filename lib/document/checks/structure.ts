@@ -4,7 +4,7 @@ import { ELEMENTS } from "../../schema/elements";
 import { ElementSpec, Particle } from "../../schema/types";
 import { Finding, findingAt } from "../finding";
 import { childrenNamed, Element, Located, locatedChildren } from "../tree";
-import { Report } from "./report";
+import { Report } from "./recorder";
 
 export function checkStructure(at: Located, report: Report, findings: Finding[]): void {
     const { element } = at;

@@ -8,7 +8,7 @@ import { parseAddress, parseAddressRange, parseInteger, parseIntegerRange, split
 import { Severity } from "../finding";
 import { didYouMean } from "../nearest";
 import { Element, isPending, isSecret, shown, TEXT } from "../tree";
-import { Report } from "./report";
+import { Report } from "./recorder";
 
 interface Problem {
     readonly rule: string;

@@ -1,0 +1,70 @@
+import { printable } from "../../document/printable";
+import { formatPlace } from "../../document/finding";
+import { PolicyDocument } from "../../document/tree";
+import { AccessChange, accessDiff, UndecidedChange } from "./access";
+import { Blame, RuleReference } from "./blame";
+import { SettingChange, settingsDiff } from "./settings";
+import { listed, remember } from "../model/elements";
+import { Model } from "../model/model";
+import { Space } from "../model/space";
+import { describeLogin } from "../logins/situation";
+
+/** What changes between two policies. With no entries at all, it is proved that they have the same effect. */
+export interface PolicyDiff {
+    /** What the new policy grants and the old one did not. */
+    readonly gained: readonly AccessChange[];
+    /** What the old policy granted and the new one does not. */
+    readonly lost: readonly AccessChange[];
+    /** The settings that differ and are not access. */
+    readonly changed: readonly SettingChange[];
+    /** Present only when something could be neither shown nor ruled out. */
+    readonly undecided?: readonly UndecidedChange[];
+}
+
+/** Both documents must be valid. */
+export function diff(old: PolicyDocument, next: PolicyDocument): PolicyDiff {
+    const space = new Space();
+    const models = [new Model(old, space), new Model(next, space)] as const;
+    const blame = new Blame(models);
+    const { gained, lost, undecided } = accessDiff(models, blame);
+    const changed = settingsDiff(models, blame, undecided);
+    return { gained, lost, changed, ...(undecided.length > 0 && { undecided }) };
+}
+
+/**
+ * Lines for an approver, or none when the effect is the same. Entries about the same logins and rules are joined.
+ * Past `most` items in a list, one line counts the rest.
+ */
+export function summarizeDiff({ gained, lost, changed, undecided = [] }: PolicyDiff, most = Infinity): string[] {
+    const lists = [
+        ["+", joined("Gains", gained)],
+        ["-", joined("Loses", lost)],
+        ["~", changed.map(({ message }) => [message])],
+        ["?", undecided.map(({ message }) => [message])],
+    ] as const;
+    return lists
+        .flatMap(([sign, items]) => [
+            ...items
+                .slice(0, most)
+                .flatMap(([heading, ...details]) => [`${sign} ${heading}`, ...details.map((line) => `    ${line}`)]),
+            ...(items.length > most ? [`${sign} and ${items.length - most} more: see \`tectia-policy diff\`.`] : []),
+        ])
+        .map(printable);
+}
+
+function joined(verb: string, entries: readonly AccessChange[]): string[][] {
+    const alike = new Map<string, AccessChange[]>();
+    entries.forEach((entry) =>
+        remember(alike, JSON.stringify([entry.who, entry.oldRule, entry.newRule]), () => []).push(entry),
+    );
+    const cited = (rule: RuleReference): string => {
+        const place = formatPlace(rule);
+        return `${rule.path}${rule.path.includes("/") ? "" : ", where no rule applies"}${place && ` (${place})`}`;
+    };
+    return [...alike.values()].map(([first, ...others]) => [
+        `${verb} ${listed([first, ...others].map(({ what }) => what))}: ${first.who}`,
+        `example: ${describeLogin(first.witness)}`,
+        `before:  ${cited(first.oldRule)}`,
+        `now:     ${cited(first.newRule)}`,
+    ]);
+}

@@ -1,0 +1,157 @@
+// The logins that a guarantee is about, and the conditions under which one of them breaks it.
+import { posix } from "node:path";
+import { attribute, Element, isPending, Located, MASK, StatedGuarantee } from "../../document/tree";
+import { Assumption } from "../model/facts";
+import { METHODS, QuestionError } from "../logins/login";
+import { constant, FALSE, Lit, not, TRUE } from "../logic/circuit";
+import { Block, Passes, takesPassword } from "../model/authentication";
+import { hasCertificate } from "../model/certificates";
+import { RequestKind, SERVICE_KINDS } from "../model/decision";
+import { listed, remember, within } from "../model/elements";
+import { Model } from "../model/model";
+import { sftpElements } from "../model/rule";
+import { compileMatch, Match } from "../model/selectors";
+import { Space } from "../model/space";
+import { START, State } from "../model/state";
+import { matchPremises } from "./premises";
+import { compileRequestSet } from "../logins/requests";
+
+export interface Breach {
+    readonly kind: RequestKind;
+    /** Whether it is the account after `set-user` that fits the guarantee. */
+    readonly bySession: boolean;
+    claim(): Lit;
+}
+
+/** @throws QuestionError */
+export function breachesOf(
+    model: Model,
+    stated: StatedGuarantee,
+): { scope: Lit; breaches: Breach[]; facts: Assumption[] } {
+    const { space } = model;
+    const { circuit } = space;
+    if (stated.withoutChroot && stated.kind === "always") {
+        throw new QuestionError("withoutChroot is for `never` only. Remove it.");
+    }
+    const matching = (selectors: readonly Element[], account?: Located): Match =>
+        compileMatch(
+            selectors.map((element, index) => ({ element, position: index + 1 })),
+            { ...START, account },
+            { ...model.surroundings, guarantee: true },
+        );
+    const [match, except] = [matching(stated.match), matching(stated.except)];
+    const unexcused = ({ fits }: Match): Lit => (stated.except.length > 0 ? not(fits) : TRUE);
+    const { able, passes, assumed } = credentials(model, stated, match);
+    const others = circuit.and(unexcused(except), able);
+    const scope = circuit.and(match.fits, others);
+
+    const sessions = new Map<Located, Lit>();
+    const sessionFits = ({ account }: State): Lit =>
+        account
+            ? remember(sessions, account, () =>
+                  circuit.and(matching(stated.match, account).fits, unexcused(matching(stated.except, account))),
+              )
+            : FALSE;
+    const granted = (kind: RequestKind, bySession: boolean): Lit => {
+        if (!bySession && !passes && !stated.withoutChroot) {
+            return model.grant(kind);
+        }
+        const then = (rule: Located | undefined, state: State): Lit =>
+            circuit.all([
+                kind === "login" ? TRUE : model.granted(rule, kind, state),
+                bySession ? sessionFits(state) : TRUE,
+                stated.withoutChroot ? not(jailed(space, rule, kind)) : TRUE,
+            ]);
+        return model.overall(model.admits, model.served(then, passes).whole);
+    };
+
+    // What is forbidden is forbidden however it is asked for.
+    const forbidden = stated.kind === "never" && !stated.exceptRequests;
+    const sets = (stated.exceptRequests ?? stated.requests ?? ["login"]).map((text) =>
+        compileRequestSet(space, text, stated.secret ?? false, forbidden),
+    );
+    const named = (kind: RequestKind): Lit =>
+        circuit.any(sets.filter((set) => set.kind === kind).map(({ where }) => where));
+    const cases = stated.exceptRequests
+        ? SERVICE_KINDS.filter((kind) => kind !== "peer").map((kind) => ({ kind, where: not(named(kind)) }))
+        : [...new Set(sets.map(({ kind }) => kind))].map((kind) => ({ kind, where: named(kind) }));
+    const switches = stated.kind === "never" && model.authentication.levels.some(({ state }) => state.account);
+    const breaches = (switches ? [false, true] : [false]).flatMap((bySession) =>
+        cases
+            .filter(({ where }) => where !== FALSE)
+            .map(({ kind, where }) => ({
+                kind,
+                bySession,
+                claim: () =>
+                    circuit.all([
+                        bySession ? others : scope,
+                        where,
+                        stated.kind === "never" ? granted(kind, bySession) : not(granted(kind, false)),
+                    ]),
+            })),
+    );
+    const facts = [
+        ...assumed,
+        ...matchPremises(match),
+        ...matchPremises(except),
+        ...sets.flatMap(({ notes }) => notes.map(({ fact }) => fact)),
+    ];
+    return { scope, breaches, facts: stated.withoutChroot ? [...facts, "chroot-per-service"] : facts };
+}
+
+/** `passes` is set where a password also answers keyboard-interactive blocks that ask for no more than that. */
+function credentials(
+    model: Model,
+    stated: StatedGuarantee,
+    match: Match,
+): { able: Lit; passes?: Passes; assumed: Assumption[] } {
+    const { space } = model;
+    const { circuit, inputs } = space;
+    const methods = stated.methods ?? METHODS;
+    const strange = methods.find((method) => !METHODS.some((known) => known === method));
+    if (strange !== undefined) {
+        throw new QuestionError(
+            `${stated.secret ? MASK : JSON.stringify(strange)} is not a method. Use ${listed(METHODS, "or")}.`,
+        );
+    }
+    const typesPassword =
+        stated.kind === "never" && methods.includes("password") && !methods.includes("keyboard-interactive");
+    // Passing more never takes access away, so `never` may leave open which of its methods the login uses.
+    const able = METHODS.filter((method) => !typesPassword || method !== "keyboard-interactive").map((method) =>
+        !methods.includes(method)
+            ? not(inputs.method(method))
+            : stated.kind === "always"
+              ? inputs.method(method)
+              : TRUE,
+    );
+    // Where no CA is configured, whoever can pass a method does so with a plain key.
+    const aboutCertificates = match.selectors.flat().some(({ at }) => at.element.name.endsWith("certificate"));
+    if (stated.kind === "always" && !model.surroundings.trustsCa && !aboutCertificates) {
+        able.push(not(hasCertificate(space, "certificate")), not(hasCertificate(space, "hostCertificate")));
+    }
+    if (stated.kind === "always") {
+        able.push(model.vouched("certificate"), model.vouched("hostCertificate"));
+    }
+    const passes: Passes = (method, element) =>
+        method !== "keyboard-interactive" || takesPassword(element) ? inputs.method(method) : FALSE;
+    const asksMore = ({ at }: Block): boolean =>
+        within(at, "auth-keyboard-interactive").some(({ element }) => !takesPassword(element));
+    const trusts = typesPassword && model.authentication.levels.some(({ blocks }) => blocks.some(asksMore));
+    return {
+        able: circuit.all(able),
+        passes: typesPassword ? passes : undefined,
+        assumed: trusts ? ["submethod-not-password"] : [],
+    };
+}
+
+/** That every element which could grant this kind of request sets a chroot other than the root. */
+function jailed(space: Space, rule: Located | undefined, kind: RequestKind): Lit {
+    const sftp = rule ? sftpElements(rule) : [];
+    const own = kind === "sftp" ? sftp : within(rule, kind).filter((at) => !sftp.includes(at));
+    const granting = own.filter(({ element }) => attribute(element, "action") !== "deny");
+    const confines = (at: Located): Lit =>
+        isPending(at.element, "chroot")
+            ? space.pending(at, "chroot")
+            : constant(posix.resolve("/", at.element.attributes.chroot ?? "/") !== "/");
+    return granting.length > 0 ? space.circuit.all(granting.map(confines)) : FALSE;
+}

@@ -1,0 +1,89 @@
+import { printable } from "../../document/printable";
+import { finding, Finding, findingAt } from "../../document/finding";
+import { PolicyDocument, StatedAcceptance } from "../../document/tree";
+import { WitnessedFinding } from "../guarantees";
+import { lintCertificateTies, lintCredentials, lintRootByPassword } from "./admission";
+import { lintAlgorithms } from "./algorithms";
+import { lintAllowLists } from "./allow-lists";
+import { lintUndefinedData, lintUnreachable } from "./reachability";
+import { LINT_RULES, Linter } from "./rules";
+import { lintGroupOrder, lintServices } from "./services";
+import { lintSeveralFields } from "./ties";
+import { OverBudget } from "../logic/variable";
+import { modelOf } from "../model/model";
+
+export interface Review {
+    readonly findings: WitnessedFinding[];
+    readonly accepted: { readonly finding: Finding; readonly reason: string }[];
+}
+
+/**
+ * The risks in a valid document, less those that it accepts.
+ * @param validation Its findings from validation. They come first in the result, and are not repeated.
+ */
+export function lint(document: PolicyDocument, validation: readonly Finding[] = []): WitnessedFinding[] {
+    return review(document, validation).findings;
+}
+
+/** Like `lint`, but also gives the accepted findings. An error cannot be accepted. */
+export function review(document: PolicyDocument, validation: readonly Finding[] = []): Review {
+    const said = new Set(validation.map(({ rule, path }) => `${rule} ${path}`));
+    const all = [...validation, ...risks(document).filter(({ rule, path }) => !said.has(`${rule} ${path}`))];
+    const acceptances = document.accepted ?? [];
+    const unused = new Set(acceptances);
+    const result: Review = { findings: [], accepted: [] };
+    for (const found of all) {
+        const covering = found.severity === "error" ? [] : acceptances.filter((one) => covers(one, found));
+        covering.forEach((one) => unused.delete(one));
+        if (covering.length > 0) {
+            result.accepted.push({ finding: found, reason: covering[0].reason });
+        } else {
+            result.findings.push(found);
+        }
+    }
+    // A component cannot know which of its acceptances the including policy needs.
+    for (const { rule, path, place } of [...unused].filter((one) => !one.place?.component)) {
+        const known = Object.hasOwn(LINT_RULES, rule);
+        const message = `No finding "${rule}"${path === undefined ? "" : ` at ${path}`} occurs, so this accepts nothing. Remove it, or correct its ${known ? "path" : "rule"}.`;
+        result.findings.push(finding("unused-acceptance", "info", message, "accept", place));
+    }
+    return result;
+}
+
+function covers({ rule, path, components }: StatedAcceptance, found: Finding): boolean {
+    const isAtPath = path === undefined || found.path === path || found.path.startsWith(`${path}/`);
+    return rule === found.rule && isAtPath && (components?.includes(found.component!) ?? true);
+}
+
+function risks(document: PolicyDocument): WitnessedFinding[] {
+    const model = modelOf(document);
+    const findings: WitnessedFinding[] = [];
+    const linter: Linter = {
+        report(at, rule, message, { severity = "warning", witness } = {}) {
+            const found = findingAt(at, rule, severity, printable(message));
+            findings.push({ ...found, path: printable(found.path), ...(witness && { witness }) });
+        },
+        ask(at, rule, question) {
+            try {
+                question();
+            } catch (error) {
+                if (!(error instanceof OverBudget)) {
+                    throw error;
+                }
+                const message = `The check "${rule}" could not be finished here: ${error.message}. Simplify the patterns, or check it by hand.`;
+                this.report(at, "lint-incomplete", message, { severity: "info" });
+            }
+        },
+    };
+    lintCredentials(model, linter);
+    lintRootByPassword(model, linter);
+    lintCertificateTies(model, linter);
+    lintSeveralFields(model, linter);
+    lintAllowLists(model, linter);
+    const dead = lintUnreachable(model, linter);
+    lintUndefinedData(model, linter);
+    lintGroupOrder(model, linter);
+    lintServices(model, linter, dead);
+    lintAlgorithms(model, linter);
+    return findings;
+}

@@ -1,0 +1,129 @@
+// The rules that one fully described login passes through. Unlike a trace, it skips the rules that do not match.
+import { Located } from "../../document/tree";
+import { Assignment } from "../logic/candidate";
+import { Lit, not, TRUE } from "../logic/circuit";
+import { Level } from "../model/authentication";
+import { RequestKind } from "../model/decision";
+import { Model } from "../model/model";
+import { State } from "../model/state";
+
+/** How one stage ends. */
+export interface Leg {
+    readonly stage: "connection" | "authentication" | "services";
+    /** The connection rule, the last block entered, or the service rule. */
+    readonly at?: Located;
+    /** Why, when there is no such element. */
+    readonly otherwise: string;
+    /** The elements whose selectors lead there: the rule itself, the chain of blocks, or the group. */
+    readonly chosen: readonly Located[];
+    /** That a login fits those selectors, whether or not an earlier rule takes it. */
+    readonly fits: Lit;
+    /** That a login's selectors lead to the same place. */
+    readonly region: Lit;
+    readonly passed: boolean;
+}
+
+export interface Route {
+    /** Up to the stage that refuses. */
+    readonly legs: readonly Leg[];
+    readonly deciding: Leg;
+    /** Set when the login gets through authentication. */
+    readonly ending?: Level;
+}
+
+export function routeOf(model: Model, kind: RequestKind, assignment: Assignment): Route {
+    const { connections, space } = model;
+    const { candidate } = space.aside;
+    candidate.load(assignment);
+    const holds = (lit: Lit): boolean => candidate.holds(lit);
+
+    const index = connections.order.winner(holds);
+    const at = index === undefined ? undefined : connections.items[index];
+    const reachable = holds(model.reachable);
+    const connection: Leg = {
+        stage: "connection",
+        at: reachable ? at : undefined,
+        otherwise: reachable ? "no connection rule matches" : "the server does not take this address family",
+        chosen: at && reachable ? [at] : [],
+        fits: reachable && index !== undefined ? connections.matches[index].fits : TRUE,
+        region: reachable ? connections.order.wins(index) : not(model.reachable),
+        passed: holds(model.admits),
+    };
+    if (!connection.passed) {
+        return { legs: [connection], deciding: connection };
+    }
+    const { leg, ending } = authenticate(model, kind, holds);
+    if (!ending) {
+        return { legs: [connection, leg], deciding: leg };
+    }
+    const served = serve(model, kind, ending.state, holds);
+    const service = ending.state.group ? { ...served, chosen: leg.chosen, fits: leg.fits, region: leg.region } : served;
+    return { legs: [connection, leg, service], deciding: kind === "login" && service.passed ? leg : service, ending };
+}
+
+function authenticate(model: Model, kind: RequestKind, holds: (lit: Lit) => boolean): { leg: Leg; ending?: Level } {
+    const { authentication, space } = model;
+    const outcomes = model.outcomes(kind);
+    const chosen: Located[] = [];
+    let fits = TRUE;
+    let region = TRUE;
+    const end = (ending?: Level): { leg: Leg; ending?: Level } => {
+        const otherwise = authentication.builtIn ? "the built-in methods apply" : "no authentication block matches";
+        return {
+            leg: {
+                stage: "authentication",
+                at: chosen.at(-1),
+                otherwise,
+                chosen,
+                fits,
+                region,
+                passed: ending !== undefined,
+            },
+            ending,
+        };
+    };
+    if (authentication.builtIn) {
+        return end(holds(model.authenticates.whole) ? authentication.top : undefined);
+    }
+    for (let level = authentication.top; ;) {
+        const index = level.choice.order.winner(holds);
+        region = space.circuit.and(region, level.choice.order.wins(index));
+        if (index === undefined) {
+            return end(level.parent && holds(space.says(level.parent, "action", "allow")) ? level : undefined);
+        }
+        const block = level.blocks[index];
+        chosen.push(block.at);
+        fits = space.circuit.and(fits, level.choice.matches[index].fits);
+        const open = block.branches.filter((branch) => holds(outcomes.opens(block, branch)));
+        if (open.length === 0 || holds(level.choice.matches[index].error) || !holds(block.mapped)) {
+            return end();
+        }
+        const furthest = [outcomes, model.authenticates].map(({ from }) => open.find(({ next }) => holds(from(next))));
+        level = (furthest.find(Boolean) ?? open[0]).next;
+    }
+}
+
+function serve(model: Model, kind: RequestKind, state: State, holds: (lit: Lit) => boolean): Leg {
+    const { services, space } = model;
+    const otherwise = services.section ? "no service rule applies" : "the built-in services apply";
+    const granted = (rule?: Located): boolean => kind === "login" || holds(model.decide(rule, kind, state).granted);
+    if (state.group) {
+        const at = services.ruleFor(state.group.element.attributes["set-group"]);
+        return { stage: "services", at, otherwise, chosen: [], fits: TRUE, region: TRUE, passed: granted(at) };
+    }
+    const groups = services.groupsIn(state);
+    const choice = holds(space.rival("first-group")) ? groups.rival : groups.main;
+    const index = choice.order.winner(holds);
+    const group = index === undefined ? undefined : choice.items[index];
+    const failed = index !== undefined && holds(choice.matches[index].error);
+    const at = failed ? group : services.ruleOf(group);
+    return {
+        stage: "services",
+        at,
+        otherwise,
+        chosen: group ? [group] : [],
+        fits: index === undefined ? TRUE : choice.matches[index].fits,
+        region: choice.order.wins(index),
+        passed: !failed && granted(at),
+    };
+}

@@ -1,0 +1,45 @@
+// How a policy's options are dealt out to the four blocks of the file.
+import { authBlockShape } from "../auth-block";
+import { FileOrText, fileOrTextFields } from "../options/common";
+import { connectionRuleShape } from "../connection-rule";
+import { groupShape } from "../group";
+import { filled, list, one } from "../mapping/children";
+import { Fields, handledElsewhere, restricting, shape } from "../mapping/shape";
+import { attr } from "../mapping/values";
+import { AuthFileModes, PolicyProps } from "../policy-props";
+import { serverParamsFields } from "../options/server-params";
+import { serviceRuleShape } from "../service-rule";
+
+export const BLOCKS = {
+    params: serverParamsFields,
+    connections: { connections: filled(list(connectionRuleShape)) },
+    "authentication-methods": {
+        loginGraceTimeSeconds: attr("login-grace-time"),
+        banner: one(shape<FileOrText>("banner-message", fileOrTextFields, { short: "text" })),
+        authFileModes: one(
+            shape<AuthFileModes>("auth-file-modes", {
+                strict: attr("strict"),
+                maskBits: attr("mask-bits"),
+                dirMaskBits: attr("dir-mask-bits"),
+            }),
+        ),
+        authentication: filled(list(authBlockShape)),
+    },
+    services: { groups: list(groupShape), services: filled(list(serviceRuleShape)) },
+};
+
+export const POLICY_FIELDS: Fields<PolicyProps> = {
+    ...BLOCKS.params,
+    ...BLOCKS.connections,
+    ...BLOCKS["authentication-methods"],
+    ...BLOCKS.services,
+    name: handledElsewhere,
+    include: restricting(handledElsewhere),
+    defaults: restricting(handledElsewhere),
+    guarantees: restricting(handledElsewhere),
+    accept: handledElsewhere,
+    platform: handledElsewhere,
+    dtdPath: handledElsewhere,
+    emptyBlocks: handledElsewhere,
+    extensions: handledElsewhere,
+};

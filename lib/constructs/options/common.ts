@@ -1,0 +1,46 @@
+// Options that several constructs share.
+import { Extension } from "../mapping/extensions";
+import { Input } from "../mapping/inputs";
+import { restricting, shape, Shape } from "../mapping/shape";
+import { attr, text } from "../mapping/values";
+
+export type Action = "allow" | "deny";
+
+/** `"first"` is a guard, ahead of all ordinary rules. `"last"` is a fallback, behind them. */
+export type Placement = "first" | "last";
+
+/** What every construct has. */
+export interface Extensible {
+    /** Names from a later release that have no typed option. */
+    readonly extensions?: readonly Extension[];
+}
+
+/** What every rule has. */
+export interface Placeable extends Extensible {
+    /**
+     * Where the rule goes when policies are composed.
+     * @default among the ordinary rules
+     */
+    readonly placement?: Placement;
+}
+
+/** Content that lies in a file on the host, or in the configuration itself. Give one of these. */
+export interface FileOrText {
+    /** The path on the host. */
+    readonly file?: Input<string>;
+    /** The content itself. */
+    readonly text?: Input<string>;
+}
+
+export const actionField = restricting(attr("action"));
+
+export const fileOrTextFields = { file: attr("file"), text };
+
+export function fileOrText(element: string): Shape {
+    return shape<FileOrText>(element, fileOrTextFields);
+}
+
+/** An element that is given as the value of its one attribute. */
+export function single(element: string, attribute: string): Shape {
+    return shape(element, { value: restricting(attr(attribute)) }, { short: "value", notEmpty: true });
+}

@@ -1,0 +1,41 @@
+import type * as pulumi from "@pulumi/pulumi";
+import { Finding, hasErrors } from "../../document/finding";
+import { PolicyDocument } from "../../document/tree";
+import { validateDocument } from "../../document/validate";
+import { Construct, isConstruct } from "../mapping/construct";
+import { resolveInputs } from "../mapping/inputs";
+import { render } from "./render";
+
+export interface Synthesis {
+    readonly document: PolicyDocument;
+    /** The format's findings, then the guarantees'. */
+    readonly findings: Finding[];
+    /** Whether some value is not known yet, as in a preview. */
+    readonly pending: boolean;
+    /** The Pulumi outputs that the policy holds. */
+    readonly outputs: pulumi.Output<unknown>[];
+}
+
+/** Policies that were read from a file, and whose elements carry its lines. */
+export const FROM_FILE = new WeakMap<object, { document: PolicyDocument; findings: readonly Finding[] }>();
+
+/** Resolves, composes and validates. A bad policy gives findings, not an exception. */
+export async function synthesize(policy: Construct<"Policy">): Promise<Synthesis> {
+    if (!isConstruct(policy, "Policy")) {
+        throw new TypeError(
+            "Expected a Policy: make one with new tectia.Policy({ … }), Policy.fromFile or Policy.fromXml.",
+        );
+    }
+    const read = FROM_FILE.get(policy);
+    if (read) {
+        return { document: read.document, findings: [...read.findings], pending: false, outputs: [] };
+    }
+    const { construct, outputs, pending } = await resolveInputs(policy);
+    const { document, findings: optionFindings } = render(construct);
+    const findings = [...optionFindings, ...validateDocument(document)];
+    if (document.guarantees?.length && !hasErrors(findings)) {
+        const analysis = module.require("../../analysis/guarantees") as typeof import("../../analysis/guarantees");
+        findings.push(...analysis.guaranteeFindings(document));
+    }
+    return { document, findings, pending, outputs };
+}

@@ -1,0 +1,67 @@
+// Whether the connection in use could be made again under the new file.
+import { deployerAccess } from "../../analysis/explain/deployer-access";
+import { LoginMethod, METHODS } from "../../analysis/logins/login";
+import { PolicyDocument, TEXT, walk } from "../../document/tree";
+import { Failure } from "../errors";
+import { bootstrapCommand } from "../host/bootstrap";
+import { LoadPlan } from "./loading";
+import { unescapeXml } from "../content/secrets";
+import { DEFAULTS } from "../settings";
+import { Session, Visit } from "../session/visit";
+
+const GUARDED = "The rollback timer guards the change.";
+
+const methodsAmong = (names: readonly string[]): LoginMethod[] => METHODS.filter((method) => names.includes(method));
+
+/** A text does not say which of its values were secret, and a trace shows any that is not marked. */
+export function markSecrets(document: PolicyDocument, secrets: readonly string[]): void {
+    const plain = secrets.map(unescapeXml).filter((secret) => secret !== "");
+    if (plain.length === 0) {
+        return;
+    }
+    walk(document.root, ({ element }) => {
+        for (const [name, value] of Object.entries({ ...element.attributes, [TEXT]: element.text ?? "" })) {
+            if (!element.secret?.includes(name) && plain.some((secret) => value.includes(secret))) {
+                (element.secret ??= []).push(name);
+            }
+        }
+    });
+}
+
+/** Refuses a sure lockout, and warns of a possible one. `document` is valid, or absent for a file that is not. */
+export function checkAccess(
+    visit: Visit,
+    session: Session,
+    document: PolicyDocument | undefined,
+    plan: LoadPlan,
+): void {
+    if (!document) {
+        visit.warn(`The file has includes or errors, so the deploying account's access was not checked. ${GUARDED}`);
+        return;
+    }
+    const { connection } = visit.target;
+    const { user, groups, source, listenerAddress } = session.login;
+    const client = session.shell.link.client();
+    const ownClient = connection.transport !== "openssh";
+    const access = deployerAccess(document, {
+        user: connection.user ?? (ownClient ? DEFAULTS.user : user?.name),
+        uid: user?.id,
+        groups: groups?.flatMap(({ name }) => name ?? []),
+        groupIds: groups?.map(({ id }) => id),
+        ip: source,
+        serverAddress: listenerAddress,
+        serverPort: plan.newPort,
+        methods: methodsAmong(client.passed),
+        possibleMethods: methodsAmong(client.available),
+        certificate: ownClient ? false : undefined,
+        passwordChangeNeeded: client.passed.includes("password") ? false : undefined,
+        algorithms: client.algorithms,
+        command: bootstrapCommand("0", connection, false),
+    });
+    if (access.verdict === "lockout") {
+        throw new Failure("lockout", `${access.reason} Nothing was written.\n${access.trace}`);
+    }
+    if (access.verdict === "unknown") {
+        visit.warn(`${access.reason} ${GUARDED}`);
+    }
+}

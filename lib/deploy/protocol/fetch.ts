@@ -1,0 +1,51 @@
+// Reading files from a host, for import.
+import { Failure } from "../errors";
+import { assignments } from "../host/quote";
+import { SURVEY } from "../host/read";
+import { bodyOf, textOf } from "../session/shell";
+import { Connection } from "../types";
+import { Shared, Visit } from "../session/visit";
+
+export interface RemoteFile {
+    /** With symbolic links followed: check this one against the folders that may be read. */
+    readonly realPath: string;
+    readonly bytes: Buffer;
+}
+
+/** Takes an absolute path. Call it for one file at a time. */
+export type ReadRemoteFile = (path: string) => Promise<RemoteFile>;
+
+/** Logs in, with the host key verified, for as long as `work` runs. Failures to log in or to read are `DeployError`s. */
+export function withRemoteFiles<T>(connection: Connection, work: (read: ReadRemoteFile) => Promise<T>): Promise<T> {
+    return Shared.use(async (shared) => {
+        const visit = new Visit({ name: connection.host, connection }, shared);
+        visit.changesNothing = true;
+        // What `work` throws is its own, and passes through as it is.
+        const [result] = await visit
+            .run(({ shell }) => {
+                visit.step = "read";
+                const read: ReadRemoteFile = async (path) => {
+                    try {
+                        if (!/^\/\P{Cc}*$/u.test(path)) {
+                            throw new Failure("settings", `${JSON.stringify(path)} is not an absolute path.`);
+                        }
+                        const script = 'follow && show file "$target" && say path "$target"';
+                        const replies = await shell.request([SURVEY], assignments({ path }) + script);
+                        const bytes = bodyOf(replies, "file");
+                        if (!bytes) {
+                            throw new Failure("host", `${path} does not exist.`);
+                        }
+                        return { realPath: textOf(replies, "path")!, bytes };
+                    } catch (error) {
+                        throw visit.errorOf(error);
+                    }
+                };
+                return Promise.allSettled([work(read)]);
+            })
+            .catch((error) => Promise.reject(visit.errorOf(error)));
+        if (result.status === "rejected") {
+            throw result.reason;
+        }
+        return result.value;
+    });
+}

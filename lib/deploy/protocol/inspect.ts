@@ -1,0 +1,42 @@
+import { runningServer } from "./loading";
+import { attributesFor, attributesOf, survey } from "./survey";
+import { Content, Inspection, Target } from "../types";
+import { Shared, Visit } from "../session/visit";
+
+export interface Inspected extends Target {
+    /** What the host should hold. It decides the default mode, and its secrets are masked in errors. */
+    readonly content?: Content;
+}
+
+/** Reads, and changes nothing. */
+export async function inspect(host: Inspected, shared: Shared): Promise<Inspection> {
+    const { name, content } = host;
+    const visit = new Visit(host, shared, content?.secrets);
+    const wanted = content && shared.files.of(content.text);
+    const attributes = attributesFor(visit.settings.file, Boolean(content?.secrets?.length || wanted?.secrets.length));
+    try {
+        return await visit.run(async (session) => {
+            if (session.expectedPortFailure) {
+                throw session.expectedPortFailure;
+            }
+            visit.step = "read";
+            const seen = await survey(visit, session.shell);
+            const running = runningServer(visit, session, seen);
+            const { claim } = seen.record;
+            return {
+                name,
+                file: seen.file && {
+                    bytes: seen.file,
+                    digest: running.file!.digest,
+                    ...(await attributesOf(session.shell, attributes)),
+                },
+                owner: claim && { project: claim.project, stack: claim.stack, id: claim.id, name: claim.name },
+                confirmedDigest: seen.record.digest,
+                unconfirmed: seen.lock !== undefined || seen.needs !== undefined,
+                reached: visit.reachedAt(session.port, running.forwarded),
+            };
+        });
+    } catch (error) {
+        throw visit.errorOf(error);
+    }
+}

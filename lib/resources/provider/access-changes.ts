@@ -1,0 +1,67 @@
+// Who gains and who loses access by an update, for a preview.
+import { diff, summarizeDiff } from "../../analysis/diff";
+import { hasErrors } from "../../document/finding";
+import { validateDocument } from "../../document/validate";
+import type { Template } from "../../document/write";
+import type { Change } from "./changes";
+import type { Held } from "../state/plan";
+import { Redactor } from "../state/redact";
+import { Grouped } from "./progress";
+import { documentOf } from "../state/texts";
+
+const ENTRIES_SHOWN = 10;
+
+/** Every host may have a policy of its own. Past this, the rest are named as not compared. */
+const BUDGET_MS = 60_000;
+
+/** Each distinct summary once, with its hosts. */
+export function describeAccess(changes: readonly Change[]): string[] {
+    const deadline = Date.now() + BUDGET_MS;
+    const summaries = new Grouped();
+    const known = new Map<Template, Map<Template | string, string>>();
+    for (const { entry, held, inherits, needsVisit } of changes) {
+        const before = held ?? inherits;
+        if (!before || !needsVisit) {
+            continue;
+        }
+        const old = textOn(before);
+        if (!old) {
+            summaries.add(entry.name, "access was not compared, since what the host holds is not known.");
+        } else if (old.text !== entry.template.text || old.secrets.join("\0") !== entry.template.secrets.join("\0")) {
+            const byOld = known.get(entry.template) ?? known.set(entry.template, new Map()).get(entry.template)!;
+            const key = before.seen.found === undefined ? old : JSON.stringify(old);
+            if (!byOld.has(key)) {
+                const late = "access was not compared, for lack of time. Use `tectia-policy diff`.";
+                byOld.set(key, Date.now() > deadline ? late : summaryOf(old, entry.template));
+            }
+            summaries.add(entry.name, byOld.get(key)!);
+        }
+    }
+    return summaries.lines();
+}
+
+/** `loaded` is set exactly while the host is known to hold the text that it was given. */
+function textOn({ template, seen }: Held): Template | undefined {
+    if (seen.found !== undefined) {
+        return { text: seen.found, secrets: seen.sameSecrets ? template.secrets : [] };
+    }
+    return seen.loaded ? template : undefined;
+}
+
+function summaryOf(old: Template, next: Template): string {
+    const before = documentOf(old.text, old.secrets);
+    // Whether a path without a credential was meant is not in the text, and does not matter here.
+    const findings = validateDocument(before).filter(({ rule }) => rule !== "without-credential");
+    if (hasErrors(findings)) {
+        return "access was not compared, since what the host holds is not valid.";
+    }
+    const lines = summarizeDiff(diff(before, documentOf(next.text, next.secrets)), ENTRIES_SHOWN);
+    if (old.secrets.length === 0 && old.text.includes("&secret;") && lines.some((line) => line.startsWith("?"))) {
+        const sure = lines.filter((line) => !line.startsWith("?"));
+        lines.splice(0, Infinity, ...sure, "? More may change: the host's file has values that cannot be shown.");
+    }
+    const redactor = new Redactor([old, next].map((template) => ({ values: {}, hidden: [], template })));
+    return lines.length === 0
+        ? "nobody gains or loses access."
+        : ["access and settings change:", ...lines.map((line) => redactor.redact(line))].join("\n  ");
+}

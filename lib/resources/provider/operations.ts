@@ -1,0 +1,149 @@
+// The engine's calls, turned into operations on plans and states.
+import { randomUUID } from "node:crypto";
+import { isDeepStrictEqual } from "node:util";
+import type { dynamic } from "@pulumi/pulumi";
+import { changesFrom } from "./changes";
+import { converge } from "./converge";
+import { Plan, State } from "../state/plan";
+import type * as preview from "./preview";
+import { planAsFound, refresh } from "./refresh";
+import { listNames } from "./progress";
+import { destroy } from "./on-destroy";
+import { NamedResource, Session } from "./engine-run";
+import { decodePlan, decodeState, encodePlan, encodeState, packState, StoredPlan, StoredState } from "../state/format";
+import { FOUND_NOTE } from "../state/texts";
+
+/** What the engine sends. */
+export interface Inputs extends StoredPlan {
+    readonly __provider?: string;
+    /** True, or unknown while any value is. It also carries the dependencies. */
+    readonly resolved: unknown;
+    /** What the program tells `check`, which takes it out. */
+    readonly run?: NamedResource & { readonly preview: boolean };
+}
+
+export class ServerConfigProvider implements dynamic.ResourceProvider {
+    private isPreview = false;
+
+    constructor(private readonly session: Session) {}
+
+    async check(olds: Partial<Inputs>, { run, ...inputs }: Inputs): Promise<dynamic.CheckResult<Inputs>> {
+        this.isPreview = run?.preview === true;
+        const hosts = run && Array.isArray(inputs.order) ? decodePlan(inputs).hosts : [];
+        // The hosts could not tell this from a move, unless both resources wrote in one run.
+        const failures = hosts.flatMap((entry) => {
+            const other = this.session.register(entry, run!);
+            const reason = `hosts.${entry.name}: the ServerConfig "${other?.name}" has the same file on the same machine. Remove one.`;
+            return other ? { property: "", reason } : [];
+        });
+        if (this.isPreview && olds.format === undefined && hosts.length > 0) {
+            const names = listNames(hosts.map(({ name }) => name));
+            this.session.sayOnce(
+                `${names}: access was not compared, since the resource "${run!.name}" is new and knows nothing of them. If it is a renamed one, give it \`aliases\` to keep its state.`,
+            );
+        }
+        return { inputs, failures };
+    }
+
+    async diff(_id: string, olds: StoredState, news: Inputs): Promise<dynamic.DiffResult> {
+        if (!Array.isArray(news.order)) {
+            this.session.sayOnce("The hosts are not known yet, so what changes on them cannot be said.");
+            return { changes: true };
+        }
+        const [state, plan] = brief(() => [decodeState(olds), decodePlan(news)] as const);
+        const changes = changesFrom(state, plan);
+        if (this.isPreview) {
+            // Loaded only here, since it brings the analysis with it.
+            // eslint-disable-next-line @typescript-eslint/no-require-imports
+            const { describeChanges }: typeof preview = require("./preview");
+            this.session.say(...describeChanges(changes));
+        }
+        const isSame =
+            news.resolved === true &&
+            changes.departed.length === 0 &&
+            !changes.hosts.some(({ needsVisit }) => needsVisit) &&
+            isDeepStrictEqual(encodePlan(state), encodePlan(plan));
+        return { changes: !isSame };
+    }
+
+    async create(inputs: Inputs): Promise<dynamic.CreateResult<StoredState>> {
+        // Not the URN: a replacement keeps that, and must not be taken for the resource that it replaces.
+        const id = randomUUID();
+        return { id, outs: await this.deploy(id, undefined, inputs) };
+    }
+
+    async update(id: string, olds: StoredState, news: Inputs): Promise<dynamic.UpdateResult<StoredState>> {
+        return { outs: await this.deploy(id, decodeState(olds), news) };
+    }
+
+    async read(id: string, olds: StoredState): Promise<{ id: string; props: StoredState; inputs: Inputs }> {
+        const { state, failures } = await refresh(
+            id,
+            brief(() => decodeState(olds)),
+            this.session,
+        );
+        if (failures.length > 0) {
+            throw new BriefError("The refresh failed", failures);
+        }
+        return { id, props: encodeState(state), inputs: { ...encodePlan(planAsFound(state)), resolved: true } };
+    }
+
+    async delete(id: string, olds: StoredState): Promise<void> {
+        const failures = await destroy(
+            id,
+            brief(() => decodeState(olds)),
+            this.session,
+        );
+        if (failures.length > 0) {
+            throw new BriefError("The restore failed", failures);
+        }
+    }
+
+    private async deploy(id: string, before: State | undefined, inputs: Inputs): Promise<StoredState> {
+        const { state, failures } = await converge(id, before, deployablePlan(inputs), this.session);
+        if (failures.length === 0) {
+            return encodeState(state);
+        }
+        // With these fields, the engine records what was done before it fails the update.
+        const properties = { ...packState(encodeState(state)), __provider: inputs.__provider };
+        throw Object.assign(new Error(failures[0]), { id, properties, reasons: [failures.join("\n")] });
+    }
+}
+
+function deployablePlan(inputs: Inputs): Plan {
+    if (inputs.resolved !== true) {
+        throw new Error(
+            "Some of its values are still unknown, so nothing was deployed. If this run has --target or --exclude, include the resources that they come from.",
+        );
+    }
+    const plan = decodePlan(inputs);
+    if (plan.hosts.some(({ template, values }) => values.drift !== undefined || template.text.includes(FOUND_NOTE))) {
+        throw new Error(
+            "Its inputs hold what a refresh found, so nothing was deployed. Do not use ignoreChanges on it.",
+        );
+    }
+    return plan;
+}
+
+/** The SDK prints an error from `diff`, `read` and `delete` with its stack, and then the engine prints it again. */
+class BriefError extends Error {
+    constructor(
+        private readonly heading: string,
+        lines: readonly string[],
+    ) {
+        super(lines.join("\n"));
+        this.stack = "see the error.";
+    }
+
+    override toString(): string {
+        return this.heading;
+    }
+}
+
+function brief<T>(decode: () => T): T {
+    try {
+        return decode();
+    } catch (error) {
+        throw new BriefError("The state cannot be read", [(error as Error).message]);
+    }
+}

@@ -1,0 +1,44 @@
+// What a preview says about an update, beside the engine's own diff.
+import { isDeepStrictEqual } from "node:util";
+import { PENDING } from "../../document/tree";
+import { describeAccess } from "./access-changes";
+import { Change, Changes } from "./changes";
+import { describeDrift } from "./refresh";
+import { Grouped } from "./progress";
+
+export function describeChanges({ hosts, departed }: Changes): string[] {
+    const actions = new Grouped();
+    for (const change of hosts.filter(({ needsVisit }) => needsVisit)) {
+        actions.add(change.entry.name, describeVisit(change));
+    }
+    const inherited = new Set(hosts.map(({ inherits }) => inherits));
+    for (const { name, values } of departed.filter((held) => !inherited.has(held))) {
+        const restored = "the original file goes back, unless another entry has taken this one over.";
+        actions.add(name, values.onDestroy === "restore" ? restored : "no longer managed. Our file stays there.");
+    }
+    return [...describeDrift(hosts.flatMap(({ held }) => held ?? [])), ...actions.lines(), ...describeAccess(hosts)];
+}
+
+/** The engine's diff shows a changed secret as unchanged, so this names it. */
+function describeVisit({ entry, held, inherits, needsReload }: Change): string {
+    const before = held ?? inherits;
+    if (!before) {
+        return "to be deployed for the first time.";
+    }
+    const unknown = Object.keys(entry.values).filter((name) => entry.values[name] === PENDING);
+    if (unknown.length > 0) {
+        return `may change. Not known yet: ${unknown.sort().join(", ")}.`;
+    }
+    const differing = Object.keys({ ...before.values, ...entry.values }).filter(
+        (name) => !isDeepStrictEqual(before.values[name], entry.values[name]),
+    );
+    const changed = [
+        ...(before.name === entry.name ? [] : ["its name"]),
+        ...(before.template.text === entry.template.text ? [] : ["the text"]),
+        ...(isDeepStrictEqual(before.template.secrets, entry.template.secrets) ? [] : ["a secret in the text"]),
+        ...differing.sort(),
+    ];
+    return changed.length > 0
+        ? `changing ${changed.join(", ")}${needsReload ? ", with a reload to verify it" : ""}.`
+        : "to be set right.";
+}
