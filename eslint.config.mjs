@@ -1,40 +1,9 @@
 import js from "@eslint/js";
+import { createTypeScriptImportResolver } from "eslint-import-resolver-typescript";
+import { importX } from "eslint-plugin-import-x";
 import globals from "globals";
 import tseslint from "typescript-eslint";
-
-/** What each folder of lib/ may import besides itself. */
-const layers = {
-    schema: [],
-    document: ["schema"],
-    analysis: ["schema", "document"],
-    constructs: ["schema", "document", "analysis"],
-    importer: ["schema", "document", "constructs"],
-    components: ["constructs/public"],
-    deploy: ["schema", "document", "analysis"],
-    resources: ["schema", "document", "analysis", "constructs", "deploy"],
-    cli: ["schema", "document", "analysis", "constructs", "importer", "deploy"],
-};
-
-function importRules(folder, allowed) {
-    const permitted = [folder, ...allowed].join("|");
-    const patterns = [
-        {
-            regex: `^(\\.\\./)+(?!(${permitted})(/|$))(${Object.keys(layers).join("|")})(/|$)`,
-            message: `lib/${folder} may import only: ${allowed.join(", ") || "itself"}.`,
-        },
-        { regex: "^(\\.\\./)*\\.\\.(/index)?$|^pulumi-tectia", message: "Import the module, not the package's index." },
-    ];
-    if (folder !== "resources") {
-        patterns.push({ group: ["@pulumi/*"], allowTypeImports: true, message: "Only lib/resources loads Pulumi." });
-    }
-    if (folder !== "deploy") {
-        patterns.push({ group: ["ssh2"], message: "Only lib/deploy speaks SSH." });
-    }
-    return {
-        files: [`lib/${folder}/**/*.ts`],
-        rules: { "@typescript-eslint/no-restricted-imports": ["error", { patterns }] },
-    };
-}
+import layers from "./scripts/layers.mjs";
 
 export default tseslint.config(
     { ignores: ["dist", "**/node_modules"] },
@@ -47,12 +16,19 @@ export default tseslint.config(
     {
         files: ["lib/**/*.ts"],
         languageOptions: { parserOptions: { projectService: true } },
+        plugins: { "import-x": importX, project: { rules: { layers } } },
+        settings: { "import-x/extensions": [".ts"], "import-x/resolver-next": [createTypeScriptImportResolver()] },
         rules: {
+            "project/layers": "error",
+            "import-x/no-cycle": ["error", { ignoreExternal: true }],
+            "import-x/order": [
+                "error",
+                { groups: ["builtin", "external", "parent", ["sibling", "index"]], alphabetize: { order: "asc" } },
+            ],
             "@typescript-eslint/explicit-module-boundary-types": "error",
             "@typescript-eslint/no-floating-promises": "error",
         },
     },
-    ...Object.entries(layers).map(([folder, allowed]) => importRules(folder, allowed)),
     { files: ["**/*.js", "**/*.cjs"], rules: { "@typescript-eslint/no-require-imports": "off" } },
     {
         files: ["test/**"],

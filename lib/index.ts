@@ -14,7 +14,14 @@ export type { Exception } from "./components/options";
 export { forcedCommand, jumpHost, sftpOnly } from "./components/single-purpose";
 export type { Destination, ForcedCommandProps, JumpHostProps, SftpOnlyProps } from "./components/single-purpose";
 export { ServerConfig } from "./resources/program/lazy";
-export type { FileArgs, HostArgs, HostStatus, ProxyArgs, RolloutArgs, ServerConfigArgs } from "./resources/program/args";
+export type {
+    FileArgs,
+    HostArgs,
+    HostStatus,
+    ProxyArgs,
+    RolloutArgs,
+    ServerConfigArgs,
+} from "./resources/program/args";
 
 export { checkGuarantees, diff, explain, lint, report } from "./questions";
 export type { ReportOptions } from "./questions";

@@ -3,9 +3,9 @@ import type { PolicyDiff } from "./analysis/diff";
 import type { Explanation } from "./analysis/explain";
 import type { GuaranteeResult, WitnessedFinding } from "./analysis/guarantees";
 import type { Login } from "./analysis/logins/login";
-import { hasErrors, PolicyError } from "./document/finding";
 import { Policy } from "./constructs/policy";
 import { Synthesis, synthesize } from "./constructs/synthesis/synthesize";
+import { hasErrors, PolicyError } from "./document/finding";
 
 /** How a report is headed. */
 export interface ReportOptions {

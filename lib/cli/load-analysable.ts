@@ -1,7 +1,7 @@
 import { checkFile } from "../constructs/synthesis/from-document";
-import { analysable } from "../questions";
 import { Finding, hasErrors, PolicyError } from "../document/finding";
 import { PolicyDocument } from "../document/tree";
+import { analysable } from "../questions";
 import { isModule, loadDocument, LoadOptions, loadPolicy } from "./load";
 
 /**

@@ -43,7 +43,7 @@ export function readFile(path: string): Uint8Array {
     }
 }
 
-export function readOptions({ configDir, includeDir }: LoadOptions): FromXmlOptions {
+function readOptions({ configDir, includeDir }: LoadOptions): FromXmlOptions {
     return { configDir, includeDirs: includeDir };
 }
 

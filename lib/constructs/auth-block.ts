@@ -1,12 +1,12 @@
-import { AuthMethods, methodsField } from "./options/auth-methods";
-import { Action, actionField, FileOrText, fileOrTextFields, Placeable, single } from "./options/common";
-import { Construct, isConstruct, constructorArguments, optionsOf } from "./mapping/construct";
 import type { Group } from "./group";
-import { Input, OneOrMany } from "./mapping/inputs";
 import { filled, list, many, one } from "./mapping/children";
+import { Construct, isConstruct, constructorArguments, optionsOf } from "./mapping/construct";
 import { constructShape } from "./mapping/constructs";
+import { Input, OneOrMany } from "./mapping/inputs";
 import { Field, handledElsewhere, restricting, shape, Shape } from "./mapping/shape";
 import { attr, reference } from "./mapping/values";
+import { AuthMethods, methodsField } from "./options/auth-methods";
+import { Action, actionField, FileOrText, fileOrTextFields, Placeable, single } from "./options/common";
 import { Match } from "./options/selector";
 import { matchField } from "./options/selector-shape";
 

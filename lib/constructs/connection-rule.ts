@@ -1,11 +1,11 @@
 import { CipherName, HostKeyAlgorithmName, KexName, MacName } from "../schema/algorithms";
-import { Action, actionField, Placeable } from "./options/common";
-import { Construct, constructorArguments } from "./mapping/construct";
-import { Input, List } from "./mapping/inputs";
 import { filled, list, one } from "./mapping/children";
+import { Construct, constructorArguments } from "./mapping/construct";
 import { constructShape } from "./mapping/constructs";
+import { Input, List } from "./mapping/inputs";
 import { Field, handledElsewhere, shape } from "./mapping/shape";
 import { attr } from "./mapping/values";
+import { Action, actionField, Placeable } from "./options/common";
 import { Match } from "./options/selector";
 import { matchField } from "./options/selector-shape";
 

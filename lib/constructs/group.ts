@@ -1,7 +1,7 @@
 import { child } from "../document/tree";
-import { Extensible } from "./options/common";
 import { Construct, constructorArguments } from "./mapping/construct";
 import { constructShape } from "./mapping/constructs";
+import { Extensible } from "./options/common";
 import { Match } from "./options/selector";
 import { matchField } from "./options/selector-shape";
 

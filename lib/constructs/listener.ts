@@ -1,9 +1,9 @@
-import { Extensible } from "./options/common";
 import { Construct, constructorArguments } from "./mapping/construct";
-import { Input } from "./mapping/inputs";
 import { constructShape } from "./mapping/constructs";
+import { Input } from "./mapping/inputs";
 import { restricting } from "./mapping/shape";
 import { attr } from "./mapping/values";
+import { Extensible } from "./options/common";
 
 export interface ListenerProps extends Extensible {
     /**

@@ -6,6 +6,7 @@ export type { Platform } from "../schema/paths";
 export { AuthBlock } from "./auth-block";
 export type { AuthBlockProps, BlackboardEntry, LoginRestrictions } from "./auth-block";
 export type {
+    AuthFileModes,
     AuthMethods,
     GssapiMethod,
     HostbasedMethod,
@@ -34,8 +35,8 @@ export type { Input, List, OneOrMany } from "./mapping/inputs";
 export { Listener } from "./listener";
 export type { ListenerProps } from "./listener";
 export { Policy } from "./policy";
-export type { FromXmlOptions } from "./policy";
-export type { AcceptedFinding, AuthFileModes, PolicyProps, RuleDefaults } from "./policy-props";
+export type { AcceptedFinding, FromXmlOptions, PolicyProps } from "./policy";
+export type { RuleDefaults } from "./compose/defaults";
 export { everyone } from "./options/selector";
 export type {
     AccountMatch,

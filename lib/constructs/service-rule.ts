@@ -1,11 +1,11 @@
-import { Action, actionField, Placeable, single } from "./options/common";
-import { Construct, constructorArguments } from "./mapping/construct";
 import type { Group } from "./group";
-import { Input, List, OneOrMany } from "./mapping/inputs";
 import { filled, many, one } from "./mapping/children";
+import { Construct, constructorArguments } from "./mapping/construct";
 import { constructShape } from "./mapping/constructs";
+import { Input, List, OneOrMany } from "./mapping/inputs";
 import { allRestricting, handledElsewhere, restricting, shape } from "./mapping/shape";
 import { attr, commaList, reference } from "./mapping/values";
+import { Action, actionField, Placeable, single } from "./options/common";
 import { sftpField, Subsystem, SubsystemSettings, subsystemsField } from "./options/subsystems";
 import { LocalTunnelRule, localTunnelsField, RemoteTunnelRule, remoteTunnelsField } from "./options/tunnels";
 

@@ -1,12 +1,12 @@
 // Many hosts, in the order given.
 import { randomUUID } from "node:crypto";
-import { apply, Undo } from "./protocol/apply";
 import { DeployError } from "./errors";
+import { apply, Undo } from "./protocol/apply";
 import { inspect, Inspected } from "./protocol/inspect";
 import { restore, revert } from "./protocol/restore";
+import { Shared } from "./session/visit";
 import { problemsOfRollout, ROLLOUT_DEFAULTS } from "./settings";
 import { Deployment, FleetOptions, Inspection, Outcome, Rollout, RolloutOptions, Target } from "./types";
-import { Shared } from "./session/visit";
 import { inOrder } from "./wait";
 
 /** Each host's outcome so far. */

@@ -2,8 +2,8 @@
 import { apply } from "./protocol/apply";
 import { inspect, Inspected } from "./protocol/inspect";
 import { restore } from "./protocol/restore";
-import { ApplyOptions, Deployment, Inspection, Outcome, Target } from "./types";
 import { Shared } from "./session/visit";
+import { ApplyOptions, Deployment, Inspection, Outcome, Target } from "./types";
 
 export { digestOf } from "./content/digest";
 export { DeployError } from "./errors";

@@ -5,7 +5,7 @@ const LONGEST = 80;
 
 const gap = (a: string, b: string): number => distance(a.slice(0, LONGEST).toLowerCase(), b.toLowerCase());
 
-export function nearest(name: string, known: readonly string[]): string | undefined {
+function nearest(name: string, known: readonly string[]): string | undefined {
     let best: string | undefined;
     let least = Infinity;
     for (const candidate of known) {

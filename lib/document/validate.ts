@@ -1,6 +1,6 @@
 import { checkCombinations } from "./checks/combinations";
-import { checkReferences } from "./checks/references";
 import { Report } from "./checks/recorder";
+import { checkReferences } from "./checks/references";
 import { checkExtensions, checkStructure } from "./checks/structure";
 import { characterProblem, checkValues } from "./checks/values";
 import { credentialFreeEndings } from "./credentials";

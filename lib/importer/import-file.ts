@@ -2,9 +2,9 @@
 import { compileFunction } from "node:vm";
 import { format } from "prettier";
 import { Construct } from "../constructs/mapping/construct";
-import { adoptPlaces, convert } from "../constructs/synthesis/from-document";
 import { Reading } from "../constructs/mapping/reading";
 import * as tectia from "../constructs/public";
+import { adoptPlaces, convert } from "../constructs/synthesis/from-document";
 import { render } from "../constructs/synthesis/render";
 import { Finding } from "../document/finding";
 import { ReadDocument } from "../document/read";

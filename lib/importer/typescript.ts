@@ -42,7 +42,7 @@ export function commentLines(comments: readonly string[]): string {
     );
 }
 
-export function expression(value: unknown, scope: Scope): string {
+function expression(value: unknown, scope: Scope): string {
     return scope.nameOf(value) ?? definition(value, scope);
 }
 

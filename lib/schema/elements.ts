@@ -44,7 +44,7 @@ const parent = (sequence: Particle[], attributes: Attributes = {}, once?: string
 
 export const ROOT = "secsh-server";
 
-export const SELECTOR_KINDS = [
+const SELECTOR_KINDS = [
     "interface",
     "certificate",
     "host-certificate",

@@ -1,6 +1,7 @@
 // A second, naive reading of the fact sheet, over a universe small enough to try every login. It shares no code with lib/.
 import fc from "fast-check";
-import { Login, LoginMethod } from "../../lib/analysis/logins/login";
+import { Login } from "../../lib/analysis/logins/login";
+import { LoginMethod } from "../../lib/analysis/model/methods";
 import { Parts } from "./support";
 
 /** One login of each class that the tests below can tell apart. */

@@ -5,7 +5,7 @@ import { readFileSync } from "node:fs";
 import { AuthBlock, HostArgs, Policy, ServerConfigArgs, ServiceRule } from "../../lib";
 import { ServerConfigProvider } from "../../lib/resources/provider/operations";
 import { prepare } from "../../lib/resources/program/prepare";
-import { Session } from "../../lib/resources/provider/engine-run";
+import { EngineRun } from "../../lib/resources/provider/engine-run";
 import { decodeState, encodePlan, SECRET_KEYS } from "../../lib/resources/state/format";
 import { PracticeFleet, PracticeHost, PracticeOptions, startHosts } from "../../practice";
 
@@ -69,7 +69,7 @@ export class Resource {
     provider(): ServerConfigProvider {
         this.said = "";
         return new ServerConfigProvider(
-            new Session((...lines) => (this.said += lines.map((line) => `${line}\n`).join(""))),
+            new EngineRun((...lines) => (this.said += lines.map((line) => `${line}\n`).join(""))),
         );
     }
 

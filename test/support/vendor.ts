@@ -4,7 +4,7 @@ import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { skipUnless } from "./skip";
 
-export const SHARED = resolve(__dirname, "../../../shared");
+const SHARED = resolve(__dirname, "../../../shared");
 export const VENDOR_DTD = join(SHARED, "secsh-server.dtd");
 export const MANUAL_EXAMPLES = join(SHARED, "manual-examples");
 

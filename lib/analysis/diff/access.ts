@@ -1,19 +1,20 @@
 // Who gains and who loses what. Each entry found rules out its own logins, until none is left.
-import { printable } from "../../document/printable";
 import { formatPlace } from "../../document/finding";
+import { printable } from "../../document/printable";
 import { Located } from "../../document/tree";
-import { METHODS, Witness } from "../logins/login";
 import { Assignment } from "../logic/candidate";
 import { Lit, not, TRUE } from "../logic/circuit";
 import { OverBudget } from "../logic/variable";
-import { applicationKey } from "../model/commands";
-import { RequestKind, SERVICE_KINDS } from "../model/decision";
-import { listed, remember, visible } from "../model/elements";
-import { Model } from "../model/model";
+import { Witness } from "../logins/login";
 import { Leg, Route, routeOf } from "../logins/route";
 import { Example, Question, surest } from "../logins/search";
 import { describeLogin } from "../logins/situation";
 import { endpointWords } from "../logins/wording";
+import { applicationKey } from "../model/commands";
+import { RequestKind, SERVICE_KINDS } from "../model/decision";
+import { listed, remember, visible } from "../model/elements";
+import { METHODS } from "../model/methods";
+import { Model } from "../model/model";
 import { Blame, Pair, referenceTo, RuleReference } from "./blame";
 
 /** Logins that one policy grants something and the other does not. */

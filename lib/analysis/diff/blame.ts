@@ -1,10 +1,10 @@
 // Which rules answer for a difference, whom that takes in, and how to say so.
 import { Located, pathOf } from "../../document/tree";
 import { Lit, TRUE } from "../logic/circuit";
-import { bodyOf, listed, remember, within } from "../model/elements";
-import { Model } from "../model/model";
 import { Leg } from "../logins/route";
 import { shortList, testWords, whoWords } from "../logins/wording";
+import { bodyOf, listed, remember, within } from "../model/elements";
+import { Model } from "../model/model";
 
 /** A rule of one of the two policies. */
 export interface RuleReference {

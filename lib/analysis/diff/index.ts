@@ -1,13 +1,13 @@
-import { printable } from "../../document/printable";
 import { formatPlace } from "../../document/finding";
+import { printable } from "../../document/printable";
 import { PolicyDocument } from "../../document/tree";
-import { AccessChange, accessDiff, UndecidedChange } from "./access";
-import { Blame, RuleReference } from "./blame";
-import { SettingChange, settingsDiff } from "./settings";
+import { describeLogin } from "../logins/situation";
 import { listed, remember } from "../model/elements";
 import { Model } from "../model/model";
 import { Space } from "../model/space";
-import { describeLogin } from "../logins/situation";
+import { AccessChange, accessDiff, UndecidedChange } from "./access";
+import { Blame, RuleReference } from "./blame";
+import { SettingChange, settingsDiff } from "./settings";
 
 /** What changes between two policies. With no entries at all, it is proved that they have the same effect. */
 export interface PolicyDiff {

@@ -2,11 +2,11 @@
 import { attribute, Element, Located } from "../../document/tree";
 import { METHOD_ELEMENTS } from "../../schema/elements";
 import { fold } from "../logic/pattern";
+import { Leg } from "../logins/route";
+import { settingWords } from "../logins/wording";
 import { applicationKey, isForced } from "../model/commands";
 import { allows, listed, remember, signature, visible, within } from "../model/elements";
 import { Model } from "../model/model";
-import { Leg } from "../logins/route";
-import { settingWords } from "../logins/wording";
 import { Pair } from "./blame";
 
 /** The elements that state a setting; none for its default. Undefined where it does not apply. */

@@ -2,9 +2,9 @@
 import { Element, Located } from "../../document/tree";
 import { constant, FALSE, Lit, not } from "../logic/circuit";
 import { flagVariable, OverBudget } from "../logic/variable";
+import { Leg, routeOf } from "../logins/route";
 import { bodyOf, remember } from "../model/elements";
 import { Model } from "../model/model";
-import { Leg, routeOf } from "../logins/route";
 import { MOST_ENTRIES, UndecidedChange } from "./access";
 import { Blame, Pair, referenceTo, RuleReference } from "./blame";
 import { keyOf, ruleSettings, serverSettings, Setting, valueWords, waits } from "./setting-values";

@@ -2,14 +2,14 @@
 import { printable } from "../../document/printable";
 import { attribute, isPending, Located, PolicyDocument } from "../../document/tree";
 import { AlgorithmFamily } from "../../schema/types";
-import { LoginMethod, METHODS } from "../logins/login";
 import { constant, FALSE, Lit, not, TRUE } from "../logic/circuit";
-import { reducer } from "./index";
 import { addressNumber } from "../model/addresses";
 import { isForced } from "../model/commands";
 import { listed, remember, visible, within } from "../model/elements";
 import { Situation } from "../model/inputs";
+import { LoginMethod, METHODS } from "../model/methods";
 import { Model, modelOf } from "../model/model";
+import { reducer } from "./index";
 import { formatTrace, Reduce, Tracer } from "./trace";
 
 /** What is known about the deploying connection. A field that is left out is unknown, never absent. */

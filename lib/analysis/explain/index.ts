@@ -1,14 +1,14 @@
 import { printable } from "../../document/printable";
 import { PolicyDocument } from "../../document/tree";
-import { checkLogin } from "../logins/check-login";
-import { Assumption, describeAssumptions, RIVALS } from "../model/facts";
-import { Login, QuestionError } from "../logins/login";
 import { FALSE, Known, Lit, not, TRUE } from "../logic/circuit";
 import { OverBudget } from "../logic/variable";
+import { checkLogin } from "../logins/check-login";
+import { Login, QuestionError } from "../logins/login";
+import { kindOf, situationOf } from "../logins/situation";
 import { listed, visible } from "../model/elements";
+import { Assumption, describeAssumptions, RIVALS } from "../model/facts";
 import { Model, modelOf } from "../model/model";
 import { Space } from "../model/space";
-import { kindOf, situationOf } from "../logins/situation";
 import { formatTrace, Reduce, Tracer, TraceStep } from "./trace";
 
 /** What the server does with one login, and why. */
@@ -113,7 +113,7 @@ function arrival({ surroundings: { listeners } }: Model, { listener }: Login): L
     return reaches;
 }
 
-export function bulleted(heading: string, items: readonly string[] = []): string[] {
+function bulleted(heading: string, items: readonly string[] = []): string[] {
     return items.length > 0 ? [heading, ...items.map((item) => `  - ${printable(item)}`)] : [];
 }
 

@@ -1,12 +1,12 @@
 // Walks the model for one login, as far as it is known, and says what each rule made of it.
-import { printable } from "../../document/printable";
 import { formatPlace } from "../../document/finding";
+import { printable } from "../../document/printable";
 import { Located, pathOf } from "../../document/tree";
-import { Assumption } from "../model/facts";
 import { FALSE, Lit, TRUE } from "../logic/circuit";
 import { Block, DEFAULT_METHODS, Level, methodOf, Outcomes } from "../model/authentication";
 import { RequestKind } from "../model/decision";
 import { describeElement, listed, visible, within } from "../model/elements";
+import { Assumption } from "../model/facts";
 import { Model } from "../model/model";
 import { Choice, Match } from "../model/selectors";
 import { Extension, extensionsOf, Note } from "../model/space";

@@ -1,20 +1,21 @@
 // The logins that a guarantee is about, and the conditions under which one of them breaks it.
 import { posix } from "node:path";
 import { attribute, Element, isPending, Located, MASK, StatedGuarantee } from "../../document/tree";
-import { Assumption } from "../model/facts";
-import { METHODS, QuestionError } from "../logins/login";
 import { constant, FALSE, Lit, not, TRUE } from "../logic/circuit";
+import { QuestionError } from "../logins/login";
+import { compileRequestSet } from "../logins/requests";
 import { Block, Passes, takesPassword } from "../model/authentication";
 import { hasCertificate } from "../model/certificates";
 import { RequestKind, SERVICE_KINDS } from "../model/decision";
 import { listed, remember, within } from "../model/elements";
+import { Assumption } from "../model/facts";
+import { METHODS } from "../model/methods";
 import { Model } from "../model/model";
 import { sftpElements } from "../model/rule";
 import { compileMatch, Match } from "../model/selectors";
 import { Space } from "../model/space";
 import { START, State } from "../model/state";
 import { matchPremises } from "./premises";
-import { compileRequestSet } from "../logins/requests";
 
 export interface Breach {
     readonly kind: RequestKind;

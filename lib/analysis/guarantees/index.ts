@@ -1,16 +1,16 @@
-import { printable } from "../../document/printable";
 import { finding, Finding } from "../../document/finding";
+import { printable } from "../../document/printable";
 import { PolicyDocument, StatedGuarantee } from "../../document/tree";
-import { Breach, breachesOf } from "./breaches";
-import { Assumption, describeAssumptions } from "../model/facts";
-import { QuestionError, Witness } from "../logins/login";
 import { OverBudget } from "../logic/variable";
-import { cite, listed, visible } from "../model/elements";
-import { Model, modelOf } from "../model/model";
-import { premises } from "./premises";
+import { QuestionError, Witness } from "../logins/login";
 import { routeOf } from "../logins/route";
 import { Example, search } from "../logins/search";
 import { describeLogin } from "../logins/situation";
+import { cite, listed, visible } from "../model/elements";
+import { Assumption, describeAssumptions } from "../model/facts";
+import { Model, modelOf } from "../model/model";
+import { Breach, breachesOf } from "./breaches";
+import { premises } from "./premises";
 
 /** Whether a `never` or an `always` is true of a policy. */
 export interface GuaranteeResult {

@@ -1,10 +1,10 @@
 // The assumptions that a proof about all logins may rest on: those of every rule that it has to consider.
 import { Located } from "../../document/tree";
-import { Assumption } from "../model/facts";
 import { FALSE, TRUE } from "../logic/circuit";
 import { methodOf } from "../model/authentication";
 import { RequestKind } from "../model/decision";
 import { bodyOf, within } from "../model/elements";
+import { Assumption } from "../model/facts";
 import { Model } from "../model/model";
 import { Match } from "../model/selectors";
 import { START } from "../model/state";

@@ -4,6 +4,8 @@ import { attribute, Element, Located } from "../../document/tree";
 import { METHOD_ELEMENTS } from "../../schema/elements";
 import { constant, FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { literalPattern } from "../logic/pattern";
+import { routeOf } from "../logins/route";
+import { Example, search } from "../logins/search";
 import { Passes, takesPassword } from "../model/authentication";
 import { hasCertificate, issuedBy } from "../model/certificates";
 import { cite, listed, visible, within } from "../model/elements";
@@ -11,8 +13,6 @@ import { IDS } from "../model/inputs";
 import { Model } from "../model/model";
 import { START, State } from "../model/state";
 import { isPrivileged, userName } from "../model/tests";
-import { routeOf } from "../logins/route";
-import { Example, search } from "../logins/search";
 import { Linter, LintRule } from "./rules";
 import { tiedToAccount } from "./ties";
 

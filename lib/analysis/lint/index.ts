@@ -1,7 +1,9 @@
-import { printable } from "../../document/printable";
 import { finding, Finding, findingAt } from "../../document/finding";
+import { printable } from "../../document/printable";
 import { PolicyDocument, StatedAcceptance } from "../../document/tree";
 import { WitnessedFinding } from "../guarantees";
+import { OverBudget } from "../logic/variable";
+import { modelOf } from "../model/model";
 import { lintCertificateTies, lintCredentials, lintRootByPassword } from "./admission";
 import { lintAlgorithms } from "./algorithms";
 import { lintAllowLists } from "./allow-lists";
@@ -9,8 +11,6 @@ import { lintUndefinedData, lintUnreachable } from "./reachability";
 import { LINT_RULES, Linter } from "./rules";
 import { lintGroupOrder, lintServices } from "./services";
 import { lintSeveralFields } from "./ties";
-import { OverBudget } from "../logic/variable";
-import { modelOf } from "../model/model";
 
 export interface Review {
     readonly findings: WitnessedFinding[];

@@ -1,5 +1,5 @@
-import { Located } from "../../document/tree";
 import { Severity } from "../../document/finding";
+import { Located } from "../../document/tree";
 import { Witness } from "../logins/login";
 
 /** Each lint rule's stable id, and what it finds. docs/lint.md has an entry for each. */

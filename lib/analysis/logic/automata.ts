@@ -3,7 +3,7 @@ import { Pattern } from "./pattern";
 import { OverBudget } from "./variable";
 
 /** The most states that the automaton for a combination of name patterns may have. */
-export const STATE_BUDGET = 10_000;
+const STATE_BUDGET = 10_000;
 
 const READABLE = [..."xabcdefghijklmnopqrstuvwyz0123456789XABCDEFGHIJKLMNOPQRSTUVWYZ_-.@"].map((c) => c.charCodeAt(0));
 const automata = new WeakMap<Pattern, DFA>();

@@ -4,7 +4,7 @@ import { Clause, SMALL_GATE, Trail } from "./trail";
 import { OverBudget, Variable } from "./variable";
 
 /** The most steps that one question may take. It is a count, so that an answer does not depend on the machine. */
-export const STEP_BUDGET = 1_000_000;
+const STEP_BUDGET = 1_000_000;
 
 const UNDECIDED = 2;
 const MANY_ATOMS = 32;

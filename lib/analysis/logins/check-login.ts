@@ -1,6 +1,7 @@
 // A misspelt field would silently ask another question, so a login's shape is checked at run time.
-import { Login, METHODS, QuestionError } from "./login";
 import { addressNumber } from "../model/addresses";
+import { METHODS } from "../model/methods";
+import { Login, QuestionError } from "./login";
 import { isHostName } from "./requests";
 
 type Check = (value: unknown, name: string) => void;

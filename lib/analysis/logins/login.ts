@@ -1,7 +1,4 @@
-export const METHODS = ["publickey", "password", "keyboard-interactive", "gssapi", "hostbased"] as const;
-
-/** A way to authenticate. */
-export type LoginMethod = (typeof METHODS)[number];
+import { LoginMethod } from "../model/methods";
 
 /** What the operating system says about an account. */
 export interface LoginAccount {

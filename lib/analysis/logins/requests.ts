@@ -1,7 +1,6 @@
 // The syntax of requests: one concrete request for `explain`, and a set of them for a guarantee.
 import { Element } from "../../document/tree";
 import { parseIntegerRange } from "../../schema/values";
-import { QuestionError } from "./login";
 import { Lit, TRUE } from "../logic/circuit";
 import { literalPattern } from "../logic/pattern";
 import { addressInterval, addressNumber, IPV4, withoutBrackets } from "../model/addresses";
@@ -10,6 +9,7 @@ import { RequestKind } from "../model/decision";
 import { subsystemName } from "../model/rule";
 import { Note, Space } from "../model/space";
 import { endpoint, endpointFits } from "../model/tunnels";
+import { QuestionError } from "./login";
 
 /** With only a `kind`, it stands for every request of that kind. */
 export interface Request {

@@ -1,6 +1,4 @@
 // Looks for a login that makes a claim true, and checks it the way `explain` would replay it.
-import { checkLogin } from "./check-login";
-import { QuestionError, Witness } from "./login";
 import { Assignment } from "../logic/candidate";
 import { FALSE, Lit, not } from "../logic/circuit";
 import { Variable } from "../logic/variable";
@@ -8,6 +6,8 @@ import { RequestKind } from "../model/decision";
 import { ENDS_OF } from "../model/model";
 import { Space } from "../model/space";
 import { endpoint } from "../model/tunnels";
+import { checkLogin } from "./check-login";
+import { QuestionError, Witness } from "./login";
 import { kindOf, situationOf, witnessOf } from "./situation";
 
 export interface Question {

@@ -1,6 +1,5 @@
 // From a login as users write it to the values of the model's variables, and back.
 import { MASK } from "../../document/tree";
-import { Login, LoginMethod, METHODS, Witness } from "./login";
 import { Assignment } from "../logic/candidate";
 import { Lit } from "../logic/circuit";
 import { fold } from "../logic/pattern";
@@ -9,11 +8,13 @@ import { addressNumber } from "../model/addresses";
 import { commandLine } from "../model/commands";
 import { RequestKind } from "../model/decision";
 import { setAt, Situation, valueAt } from "../model/inputs";
+import { LoginMethod, METHODS } from "../model/methods";
 import { ENDS_OF } from "../model/model";
 import { subsystemName } from "../model/rule";
 import { Space } from "../model/space";
 import { clientAddress, userName } from "../model/tests";
 import { endpoint, EndpointName } from "../model/tunnels";
+import { Login, Witness } from "./login";
 import { parseRequest, splitRequest } from "./requests";
 
 interface End {

@@ -1,9 +1,9 @@
 import { Element, Located, pathOf } from "../../document/tree";
 import { METHOD_ELEMENTS } from "../../schema/elements";
-import { LoginMethod } from "../logins/login";
 import { FALSE, Lit, TRUE } from "../logic/circuit";
 import { Holder } from "./certificates";
 import { remember, within } from "./elements";
+import { LoginMethod } from "./methods";
 import { Choice } from "./selectors";
 import { Extension, extensionsBelow, extensionsOf } from "./space";
 import { START, State } from "./state";

@@ -19,7 +19,7 @@ const ANY_PURPOSE = ["anyExtendedKeyUsage", "2.5.29.37.0"].map((name) => literal
 const withoutSpaces = (name: string): string => name.replace(/\s*,\s*/g, ",");
 const flagOf = (holder: Holder): string => (holder === "certificate" ? "--certificate" : "--host-certificate");
 
-export function fieldKey(field: string): string {
+function fieldKey(field: string): string {
     return field.replace(/-(.)/g, (_all, letter: string) => letter.toUpperCase());
 }
 
@@ -28,7 +28,7 @@ export function hasCertificate({ inputs }: Space, holder: Holder): Lit {
     return inputs.exists([holder], `whether the ${whose} gives a certificate (${flagOf(holder)})`, () => ({}));
 }
 
-export function fieldVariable({ inputs }: Space, holder: Holder, field: string): Text {
+function fieldVariable({ inputs }: Space, holder: Holder, field: string): Text {
     const distinguished = DISTINGUISHED.includes(field);
     return inputs.text([holder, fieldKey(field)], `the certificate's ${field} (${flagOf(holder)} ${field}=VALUE)`, {
         many: !SINGLE_VALUED.includes(field),

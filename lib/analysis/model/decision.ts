@@ -1,6 +1,6 @@
 import { Located } from "../../document/tree";
-import { Assumption } from "./facts";
 import { Lit } from "../logic/circuit";
+import { Assumption } from "./facts";
 
 /** What can be asked for. `peer` is a connection to a remote tunnel's port, after `remote` has opened it. */
 export const SERVICE_KINDS = [

@@ -1,7 +1,7 @@
 // Small questions about elements that the whole model asks.
-import { printable } from "../../document/printable";
 import { textOf } from "../../document/compare";
 import { formatPlace } from "../../document/finding";
+import { printable } from "../../document/printable";
 import {
     attribute,
     Element,

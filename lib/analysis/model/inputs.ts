@@ -1,6 +1,5 @@
 // The variables that describe a login, and where each stands in a description of one.
 import { MASK } from "../../document/tree";
-import { LoginMethod } from "../logins/login";
 import { Circuit, Lit } from "../logic/circuit";
 import { Interval, Numbers } from "../logic/numbers";
 import { Pattern } from "../logic/pattern";
@@ -8,6 +7,7 @@ import { StringKind, Strings } from "../logic/strings";
 import { flagVariable, Variable } from "../logic/variable";
 import { addressNumber, addressText, ALL_ADDRESSES } from "./addresses";
 import { remember } from "./elements";
+import { LoginMethod } from "./methods";
 
 /** A `Login` with its request taken apart. Whatever is absent is unknown. */
 export type Situation = Record<string, unknown>;

@@ -1,10 +1,10 @@
 import { Element, isPending, isSecret, Located, locatedChildren, attribute } from "../../document/tree";
 import { isLaterAttribute, isLaterElement } from "../../schema/later-names";
-import { Assumption, Gap, GAPS, RIVALS } from "./facts";
 import { Circuit, constant, Known, Lit } from "../logic/circuit";
 import { Solver } from "../logic/solver";
 import { flagVariable, Variable } from "../logic/variable";
 import { cite, identity, remember, signature } from "./elements";
+import { Assumption, Gap, GAPS, RIVALS } from "./facts";
 import { Inputs, Situation } from "./inputs";
 
 /** Something that no description of a login settles. */

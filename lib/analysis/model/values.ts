@@ -2,10 +2,10 @@
 import { Element, isSecret } from "../../document/tree";
 import { translateEgrep } from "../../schema/egrep";
 import { parseIntegerRange } from "../../schema/values";
-import { Assumption } from "./facts";
 import { FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { globPattern, Pattern, regexpPattern } from "../logic/pattern";
 import { addressInterval, hasHostBits, IPV6 } from "./addresses";
+import { Assumption } from "./facts";
 import { Count, Text } from "./inputs";
 import { Note, Space } from "./space";
 

@@ -1,11 +1,11 @@
 // The authentication chains as trees that read from left to right, one drawing for each top-level block.
 import { matchesEveryone } from "../../document/credentials";
 import { Located } from "../../document/tree";
+import { whoWords } from "../logins/wording";
 import { DEFAULT_METHODS } from "../model/authentication";
 import { allows, listed, visible, within } from "../model/elements";
 import { Model } from "../model/model";
 import { extensionsOf } from "../model/space";
-import { whoWords } from "../logins/wording";
 import { Markup, markup } from "./html";
 import { methodWords } from "./matrix";
 

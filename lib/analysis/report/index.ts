@@ -1,17 +1,17 @@
 import { matchesEveryone } from "../../document/credentials";
 import { Finding, formatPlace } from "../../document/finding";
 import { MASK, PolicyDocument, StatedGuarantee } from "../../document/tree";
-import { describeAssumptions } from "../model/facts";
 import { GuaranteeResult, guaranteeResults } from "../guarantees";
+import { premises } from "../guarantees/premises";
 import { Review, review } from "../lint";
+import { selectorWords, whoWords } from "../logins/wording";
 import { SERVICE_KINDS } from "../model/decision";
 import { allows, cite, listed, visible, within } from "../model/elements";
+import { describeAssumptions } from "../model/facts";
 import { Model, modelOf } from "../model/model";
-import { premises } from "../guarantees/premises";
 import { diagram } from "./diagram";
 import { badge, Content, lines, Markup, markup, small, STYLE, table } from "./html";
 import { matrix } from "./matrix";
-import { selectorWords, whoWords } from "../logins/wording";
 
 const STATUS = {
     holds: badge("yes", "Proved"),

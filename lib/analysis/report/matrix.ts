@@ -2,21 +2,21 @@
 import { formatPlace } from "../../document/finding";
 import { attribute, Element, Located, pathOf } from "../../document/tree";
 import { METHOD_ELEMENTS } from "../../schema/elements";
-import { METHODS } from "../logins/login";
+import { groupChoices } from "../lint/reachability";
 import { constant, FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { Solver } from "../logic/solver";
 import { OverBudget } from "../logic/variable";
+import { Leg, routeOf } from "../logins/route";
+import { endpointWords, selectorWords, whoWords } from "../logins/wording";
 import { DEFAULT_METHODS, Level, methodOf } from "../model/authentication";
 import { applicationKey, isForced } from "../model/commands";
 import { ServiceKind } from "../model/decision";
 import { allows, listed, remember, visible, within } from "../model/elements";
+import { METHODS } from "../model/methods";
 import { Model } from "../model/model";
 import { sftpElements } from "../model/rule";
 import { START } from "../model/state";
 import { isPrivileged } from "../model/tests";
-import { groupChoices } from "../lint/reachability";
-import { Leg, routeOf } from "../logins/route";
-import { endpointWords, selectorWords, whoWords } from "../logins/wording";
 import { badge, Content, lines, Markup, markup, small, table } from "./html";
 
 const COLUMNS: readonly (readonly [ServiceKind, string])[] = [

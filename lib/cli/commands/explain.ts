@@ -1,6 +1,7 @@
 import { Command, InvalidArgumentError, Option } from "commander";
 import type * as analysis from "../../analysis/explain";
-import { Login, LoginCertificate, METHODS, QuestionError } from "../../analysis/logins/login";
+import { Login, LoginCertificate, QuestionError } from "../../analysis/logins/login";
+import { METHODS } from "../../analysis/model/methods";
 import { attributeSpec } from "../../schema/elements";
 import { LoadOptions, POLICY_HELP, withLoadOptions } from "../load";
 import { loadAnalysable } from "../load-analysable";

@@ -3,8 +3,8 @@ import { synthesize } from "../../constructs/synthesis/synthesize";
 import { hasErrors, PolicyError } from "../../document/finding";
 import { writeXml } from "../../document/write";
 import { LoadOptions, loadPolicy, POLICY_HELP, withLoadOptions } from "../load";
-import { missingSecrets } from "../run-module";
 import { mentionFindings, printResult, Unanswerable } from "../outcome";
+import { missingSecrets } from "../run-module";
 
 export function synthCommand(): Command {
     return withLoadOptions(new Command("synth"))

@@ -1,15 +1,21 @@
 // Only one rule ever applies, so a restriction for all has to be written into each.
 import { SFTP_APPLICATION } from "../../schema/paths";
-import { connectionRuleShape } from "../connection-rule";
+import { connectionRuleShape, ConnectionSettings } from "../connection-rule";
 import { Construct, isConstruct, isOptions, Kind, Options, optionsOf } from "../mapping/construct";
 import { reveal } from "../mapping/inputs";
 import { checkedOptions, Fields, handledElsewhere, restricting, Shape } from "../mapping/shape";
 import { Placed, Site } from "../mapping/site";
-import { RuleDefaults } from "../policy-props";
-import { serviceRuleShape } from "../service-rule";
-import { Part } from "./parts";
+import { serviceRuleShape, ServiceSettings } from "../service-rule";
 import { DENIED_WITH_TERMINAL, isDeny } from "./denials";
+import { Part } from "./parts";
 import { appliesToEveryone } from "./rules";
+
+export interface RuleDefaults {
+    /** For connection rules. */
+    readonly connection?: ConnectionSettings;
+    /** For service rules. */
+    readonly service?: ServiceSettings;
+}
 
 const STAGES: Record<keyof RuleDefaults, { kind: Kind; fields: Fields }> = {
     connection: { kind: "ConnectionRule", fields: settingsOf(connectionRuleShape) },

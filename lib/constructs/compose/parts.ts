@@ -1,9 +1,9 @@
 // The policies that make up one composed policy.
 import { formatPlace } from "../../document/finding";
 import { Place } from "../../document/tree";
+import { forEachItem } from "../mapping/children";
 import { Construct, isConstruct, isOptions, Options, optionsOf } from "../mapping/construct";
 import { Secret } from "../mapping/inputs";
-import { forEachItem } from "../mapping/children";
 import { checkedOptions } from "../mapping/shape";
 import { Placed, Site } from "../mapping/site";
 import { POLICY_FIELDS } from "./policy-shape";

@@ -1,12 +1,12 @@
 // How a policy's options are dealt out to the four blocks of the file.
 import { authBlockShape } from "../auth-block";
-import { FileOrText, fileOrTextFields } from "../options/common";
 import { connectionRuleShape } from "../connection-rule";
 import { groupShape } from "../group";
 import { filled, list, one } from "../mapping/children";
-import { Fields, handledElsewhere, restricting, shape } from "../mapping/shape";
+import { handledElsewhere, restricting, shape } from "../mapping/shape";
 import { attr } from "../mapping/values";
-import { AuthFileModes, PolicyProps } from "../policy-props";
+import { AuthFileModes } from "../options/auth-methods";
+import { FileOrText, fileOrTextFields } from "../options/common";
 import { serverParamsFields } from "../options/server-params";
 import { serviceRuleShape } from "../service-rule";
 
@@ -28,7 +28,7 @@ export const BLOCKS = {
     services: { groups: list(groupShape), services: filled(list(serviceRuleShape)) },
 };
 
-export const POLICY_FIELDS: Fields<PolicyProps> = {
+export const POLICY_FIELDS = {
     ...BLOCKS.params,
     ...BLOCKS.connections,
     ...BLOCKS["authentication-methods"],

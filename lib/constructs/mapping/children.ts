@@ -5,7 +5,7 @@ import { Reading } from "./reading";
 import { Field, newElement, Shape } from "./shape";
 import { Site } from "./site";
 
-export function writeOne(of: Shape, value: unknown, into: Element, site: Site): void {
+function writeOne(of: Shape, value: unknown, into: Element, site: Site): void {
     const element = of.write(value, site);
     if (element) {
         into.children.push(element);

@@ -2,9 +2,9 @@
 import { pairUp } from "../../document/compare";
 import { childrenNamed, Element, TEXT } from "../../document/tree";
 import { attributeSpec, childNames } from "../../schema/elements";
+import { forEachItem } from "./children";
 import { isOptions, Options } from "./construct";
 import { Input, reveal } from "./inputs";
-import { forEachItem } from "./children";
 import { checkedOptions, Fields, handledElsewhere, newElement, restricting } from "./shape";
 import { Site } from "./site";
 import { store } from "./values";

@@ -1,9 +1,9 @@
 import { HostKeyAlgorithmName } from "../../schema/algorithms";
-import { Input, List, OneOrMany } from "../mapping/inputs";
-import { Submethod, submethodsField } from "./submethods";
 import { filled, many } from "../mapping/children";
+import { Input, List, OneOrMany } from "../mapping/inputs";
 import { allRestricting, Field, Fields, readFields, restricting, shape } from "../mapping/shape";
 import { attr, commaList } from "../mapping/values";
+import { Submethod, submethodsField } from "./submethods";
 
 /** The ways to pass a block. They are alternatives: to demand two, put the second in `children`. */
 export interface AuthMethods {
@@ -103,6 +103,21 @@ export interface HostbasedMethod extends OptionalMethod {
      * @default false
      */
     readonly disableAuthorization?: Input<boolean>;
+}
+
+export interface AuthFileModes {
+    /**
+     * Refuses key files whose permissions are too open.
+     * @default true
+     */
+    readonly strict?: Input<boolean>;
+    /**
+     * The permission bits that the files must not have, in octal [unconfirmed].
+     * @default "022"
+     */
+    readonly maskBits?: Input<string>;
+    /** The same for their folders. */
+    readonly dirMaskBits?: Input<string>;
 }
 
 const allowMissing = attr("allow-missing");

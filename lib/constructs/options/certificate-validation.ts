@@ -1,8 +1,8 @@
-import { FileOrText, fileOrTextFields, single } from "./common";
-import { Input } from "../mapping/inputs";
 import { list, one } from "../mapping/children";
+import { Input } from "../mapping/inputs";
 import { shape } from "../mapping/shape";
 import { attr, text } from "../mapping/values";
+import { FileOrText, fileOrTextFields, single } from "./common";
 
 /** How users' and client hosts' certificates are checked. */
 export interface CertificateValidation {

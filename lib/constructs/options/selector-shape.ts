@@ -3,8 +3,8 @@ import { didYouMean } from "../../document/nearest";
 import { childrenNamed, Element } from "../../document/tree";
 import { attributeSpec } from "../../schema/elements";
 import { camelCase } from "../../schema/values";
-import { isConstruct, isOptions } from "../mapping/construct";
 import { filled, many, orWord, readOneOrMany } from "../mapping/children";
+import { isConstruct, isOptions } from "../mapping/construct";
 import { allRestricting, Field, Fields, newElement, shape, Shape } from "../mapping/shape";
 import { attr, explicitAttr, reference } from "../mapping/values";
 import {

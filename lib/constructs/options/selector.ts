@@ -1,7 +1,7 @@
 // The types of `match`. selector-shape.ts maps them to XML.
+import type { Listener } from "../listener";
 import { Construct } from "../mapping/construct";
 import { Input, OneOrMany } from "../mapping/inputs";
-import type { Listener } from "../listener";
 
 /** The type of `everyone`. */
 export type Everyone = Construct<"everyone">;

@@ -1,11 +1,11 @@
 // The options that become the `params` block: the server itself.
-import { CertificateValidation, certificateValidationShape } from "./certificate-validation";
-import { fileOrText, FileOrText, single } from "./common";
-import { Input, List, OneOrMany } from "../mapping/inputs";
 import { Listener, listenerShape } from "../listener";
 import { filled, list, many, one, wrapped } from "../mapping/children";
+import { Input, List, OneOrMany } from "../mapping/inputs";
 import { Fields, restricting, shape } from "../mapping/shape";
 import { attr, commaList, words } from "../mapping/values";
+import { CertificateValidation, certificateValidationShape } from "./certificate-validation";
+import { fileOrText, FileOrText, single } from "./common";
 import { ServerSettings, serverSettingsShape } from "./server-settings";
 
 /** The options of a policy that concern the server itself. */

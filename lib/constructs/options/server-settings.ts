@@ -1,9 +1,9 @@
 // The minor settings of the server as a whole.
 import { HostKeyAlgorithmName } from "../../schema/algorithms";
-import { signatureAlgorithmsField } from "./auth-methods";
 import { Input, List } from "../mapping/inputs";
 import { shape } from "../mapping/shape";
 import { attr } from "../mapping/values";
+import { signatureAlgorithmsField } from "./auth-methods";
 
 export interface ServerSettings {
     /** The signature algorithms that users' keys may use, unless a block says otherwise [unconfirmed]. */

@@ -1,11 +1,11 @@
 // The dialogues of keyboard-interactive authentication.
 import { didYouMean } from "../../document/nearest";
-import { fileOrText, FileOrText } from "./common";
+import { filled, list, one } from "../mapping/children";
 import { isOptions } from "../mapping/construct";
 import { Input, reveal } from "../mapping/inputs";
-import { filled, list, one } from "../mapping/children";
 import { Field, Fields, restricting, shape, Shape } from "../mapping/shape";
 import { attr } from "../mapping/values";
+import { fileOrText, FileOrText } from "./common";
 
 export type Submethod =
     PamSubmethod | PasswordSubmethod | SecurIdSubmethod | RadiusSubmethod | AixLamSubmethod | GenericSubmethod;

@@ -1,10 +1,10 @@
 import { childrenNamed, Element } from "../../document/tree";
 import { SFTP_APPLICATION } from "../../schema/paths";
-import { Action, actionField } from "./common";
-import { Input } from "../mapping/inputs";
 import { filled, list, one } from "../mapping/children";
+import { Input } from "../mapping/inputs";
 import { Field, Fields, restricting, shape } from "../mapping/shape";
 import { attr } from "../mapping/values";
+import { Action, actionField } from "./common";
 
 /** File transfer, or the settings of another subsystem. */
 export interface SubsystemSettings {

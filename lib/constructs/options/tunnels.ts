@@ -1,8 +1,8 @@
-import { Action, actionField } from "./common";
-import { Input, OneOrMany } from "../mapping/inputs";
 import { filled, many, orWord } from "../mapping/children";
+import { Input, OneOrMany } from "../mapping/inputs";
 import { Field, Fields, restricting, shape } from "../mapping/shape";
 import { attr } from "../mapping/values";
+import { Action, actionField } from "./common";
 import { HostMatch } from "./selector";
 import { hostFields } from "./selector-shape";
 

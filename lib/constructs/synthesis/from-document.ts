@@ -8,12 +8,12 @@ import { child, Element, PolicyDocument, walk } from "../../document/tree";
 import { validateDocument } from "../../document/validate";
 import { DTD_PATHS } from "../../schema/paths";
 import { orderGroups } from "../compose/groups";
+import { BLOCKS } from "../compose/policy-shape";
 import { Construct } from "../mapping/construct";
 import { readExtensions } from "../mapping/read-extensions";
 import { Reading } from "../mapping/reading";
 import { Fields, readFields } from "../mapping/shape";
 import { Placed } from "../mapping/site";
-import { BLOCKS } from "../compose/policy-shape";
 
 const IMPLIED = {
     everyone: "This empty selector matches everyone, so it is written as tectia.everyone. Check that this is meant.",

@@ -5,13 +5,13 @@ import { ROOT } from "../../schema/elements";
 import { DTD_PATHS, Platform } from "../../schema/paths";
 import { compose } from "../compose/compose";
 import { includedFirst, Part } from "../compose/parts";
-import { Construct, isOptions, Options } from "../mapping/construct";
-import { writeExtensions } from "../mapping/extensions";
+import { BLOCKS } from "../compose/policy-shape";
 import { stateGuarantee } from "../guarantee";
 import { forEachItem } from "../mapping/children";
+import { Construct, isOptions, Options } from "../mapping/construct";
+import { writeExtensions } from "../mapping/extensions";
 import { checkedOptions, handledElsewhere, newElement, restricting, writeFields } from "../mapping/shape";
 import { Site } from "../mapping/site";
-import { BLOCKS } from "../compose/policy-shape";
 
 /** `findings` are the mistakes in the options. The document's own are for `validateDocument`. */
 export function render(policy: Construct): { document: PolicyDocument; findings: Finding[] } {

@@ -1,8 +1,8 @@
 // What deployment needs to know about a configuration file.
 import { readXml } from "../../document/read";
 import { attribute, child, childrenNamed, isSecret, PolicyDocument, TEXT, walk } from "../../document/tree";
-import { cksumOf, digestOf } from "./digest";
 import { messageOf } from "../errors";
+import { cksumOf, digestOf } from "./digest";
 
 export interface FileFacts {
     readonly digest: string;

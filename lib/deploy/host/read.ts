@@ -2,7 +2,7 @@
 import { STORE_SUFFIX } from "./common";
 import { sh } from "./quote";
 
-export const SURVEY = sh`
+export const READ = sh`
 # Follows symbolic links from $path, and sets $target.
 follow() {
     target=$path hops=0

@@ -1,13 +1,13 @@
 // Whether the connection in use could be made again under the new file.
 import { deployerAccess } from "../../analysis/explain/deployer-access";
-import { LoginMethod, METHODS } from "../../analysis/logins/login";
+import { LoginMethod, METHODS } from "../../analysis/model/methods";
 import { PolicyDocument, TEXT, walk } from "../../document/tree";
+import { unescapeXml } from "../content/secrets";
 import { Failure } from "../errors";
 import { bootstrapCommand } from "../host/bootstrap";
-import { LoadPlan } from "./loading";
-import { unescapeXml } from "../content/secrets";
-import { DEFAULTS } from "../settings";
 import { Session, Visit } from "../session/visit";
+import { DEFAULTS } from "../settings";
+import { LoadPlan } from "./loading";
 
 const GUARDED = "The rollback timer guards the change.";
 

@@ -1,10 +1,10 @@
-// Step 3: what only the host can say about a new file.
+// What only the host can say about a new file.
 import { checkAgainstDtd } from "../../document/dtd";
 import { digestOf } from "../content/digest";
-import { Failure } from "../errors";
 import { FileFacts } from "../content/file-facts";
-import { Survey } from "./survey";
+import { Failure } from "../errors";
 import { Visit } from "../session/visit";
+import { Survey } from "./survey";
 
 const PROBLEMS_SHOWN = 5;
 

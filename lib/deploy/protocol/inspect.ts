@@ -1,7 +1,7 @@
+import { Shared, Visit } from "../session/visit";
+import { Content, Inspection, Target } from "../types";
 import { runningServer } from "./loading";
 import { attributesFor, attributesOf, survey } from "./survey";
-import { Content, Inspection, Target } from "../types";
-import { Shared, Visit } from "../session/visit";
 
 export interface Inspected extends Target {
     /** What the host should hold. It decides the default mode, and its secrets are masked in errors. */

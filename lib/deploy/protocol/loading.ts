@@ -1,8 +1,8 @@
 // How a change is to be loaded, and where the host will answer afterwards.
 import { FileFacts, NO_FILE } from "../content/file-facts";
+import { Session, Visit } from "../session/visit";
 import { DEFAULTS } from "../settings";
 import { Survey } from "./survey";
-import { Session, Visit } from "../session/visit";
 
 /** The server as it runs now. */
 export interface Running {

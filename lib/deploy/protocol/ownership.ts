@@ -1,13 +1,13 @@
 import { Failure } from "../errors";
 import { assignments } from "../host/quote";
-import { SURVEY } from "../host/read";
+import { READ } from "../host/read";
+import { textOf } from "../session/shell";
+import { Session, Visit } from "../session/visit";
+import { addressOf } from "../settings";
+import { ApplyOptions, Target } from "../types";
 import { Running } from "./loading";
 import { Claim } from "./record";
-import { addressOf } from "../settings";
-import { textOf } from "../session/shell";
 import { Survey } from "./survey";
-import { ApplyOptions, Target } from "../types";
-import { Session, Visit } from "../session/visit";
 
 export function claimFor(visit: Visit, running: Running, { owner, run }: ApplyOptions): Claim {
     const { name } = visit.target;
@@ -71,7 +71,7 @@ async function reachesSameFile(visit: Visit, { shell }: Session, seen: Survey, s
     try {
         return await other.run(async (there) => {
             const look = `locate || return 1\nset -- "$store"/run.${shell.nonce}.stager.*\n[ ! -f "$1" ] || say found`;
-            const replies = await there.shell.request([SURVEY], assignments({ path: other.path }) + look);
+            const replies = await there.shell.request([READ], assignments({ path: other.path }) + look);
             return textOf(replies, "found") !== undefined;
         });
     } catch (error) {

@@ -1,67 +1,68 @@
 // Putting back a file that the host has kept, by the same protocol as an apply.
 import { hasErrors } from "../../document/finding";
 import { validateDocument } from "../../document/validate";
-import { checkAccess } from "./access";
-import { decideAndChange, Undo } from "./apply";
-import { ChangeRequest } from "./change";
-import { Failure } from "../errors";
 import { NO_FILE } from "../content/file-facts";
-import { claimFor, isHeldBy, isSameEntry } from "./ownership";
-import { planLoad } from "./loading";
+import { Failure } from "../errors";
+import { Session, Shared, Visit } from "../session/visit";
 import { ApplyOptions, Outcome, Target } from "../types";
-import { Shared, Visit } from "../session/visit";
+import { checkAccess } from "./access";
+import { Undo } from "./apply";
+import { ChangeRequest, decideAndChange } from "./change";
+import { planLoad, Running } from "./loading";
+import { claimFor, isHeldBy, isSameEntry } from "./ownership";
+import { Survey } from "./survey";
 
 /** Gives the file back: the original is in place again, and nobody owns it. */
 export function restore(host: Target, options: ApplyOptions, shared: Shared): Promise<Outcome> {
     const visit = new Visit(host, shared);
     return visit.outcome(() =>
         visit.run(async (session) => {
-            const made = await decideAndChange(
-                visit,
-                session,
-                { kept: "original" },
-                async (seen, running): Promise<ChangeRequest | undefined> => {
-                    const { claim, original, digest, edits = 0 } = seen.record;
-                    if (
-                        !isSameEntry(claim, claimFor(visit, running, options)) ||
-                        isHeldBy(options.fleet ?? [], claim!)
-                    ) {
-                        if (claim) {
-                            visit.warn("Not restored: another entry, resource or stack manages the file now.");
-                        } else if (!seen.recordHead) {
-                            visit.warn(
-                                `Not restored: ${seen.store} has no record of the original. The file stays as it is.`,
-                            );
-                        }
-                        return undefined;
-                    }
-                    const released = { defaultPort: running.defaultPort, edits };
-                    if (!original?.exists) {
-                        visit.warn(
-                            "Not restored: there was no file at first, and with none the server admits root and passwords. Ours stays.",
-                        );
-                        return undefined;
-                    }
-                    if (!seen.kept) {
-                        const remedy = 'Put a copy there, or set onDestroy: "keep".';
-                        throw new Failure("host", `${seen.store}/original is gone. ${remedy}`, { step: "read" });
-                    }
-                    const next = shared.files.of(seen.kept);
-                    next.secrets.forEach((secret) => visit.secrets.add(secret));
-                    const plan = planLoad(visit, session, seen, running, next, original.port);
-                    visit.step = "check";
-                    const valid = next.document && !hasErrors(validateDocument(next.document));
-                    checkAccess(visit, session, valid ? next.document : undefined, plan);
-                    const edited = running.file && ![digest, next.digest].includes(running.file.digest);
-                    const loaded = visit.settings.verifyCommand ? "verified" : "assumed";
-                    const record = { ...released, loaded, edits: edits + (edited ? 1 : 0) } as const;
-                    const source = { action: "replace", kept: "original" } as const;
-                    return { seen, running, next, plan, record, source, keep: edited ? "edited" : undefined };
-                },
+            const made = await decideAndChange(visit, session, { kept: "original" }, async (seen, running) =>
+                originalBack(visit, session, seen, running, options),
             );
             return made ? "changed" : "unchanged";
         }),
     );
+}
+
+function originalBack(
+    visit: Visit,
+    session: Session,
+    seen: Survey,
+    running: Running,
+    options: ApplyOptions,
+): ChangeRequest | undefined {
+    const { claim, original, digest, edits = 0 } = seen.record;
+    if (!isSameEntry(claim, claimFor(visit, running, options)) || isHeldBy(options.fleet ?? [], claim!)) {
+        if (claim) {
+            visit.warn("Not restored: another entry, resource or stack manages the file now.");
+        } else if (!seen.recordHead) {
+            visit.warn(`Not restored: ${seen.store} has no record of the original. The file stays as it is.`);
+        }
+        return undefined;
+    }
+    const released = { defaultPort: running.defaultPort, edits };
+    if (!original?.exists) {
+        visit.warn(
+            "Not restored: there was no file at first, and with none the server admits root and passwords. Ours stays.",
+        );
+        return undefined;
+    }
+    if (!seen.kept) {
+        const remedy = 'Put a copy there, or set onDestroy: "keep".';
+        throw new Failure("host", `${seen.store}/original is gone. ${remedy}`, { step: "read" });
+    }
+    const next = visit.shared.files.of(seen.kept);
+    next.secrets.forEach((secret) => visit.secrets.add(secret));
+    const plan = planLoad(visit, session, seen, running, next, original.port);
+    visit.step = "check";
+    const valid = next.document && !hasErrors(validateDocument(next.document));
+    checkAccess(visit, session, valid ? next.document : undefined, plan);
+    const edited = running.file && ![digest, next.digest].includes(running.file.digest);
+    const loaded = visit.settings.verifyCommand ? "verified" : "assumed";
+    const record = { ...released, loaded, edits: edits + (edited ? 1 : 0) } as const;
+    const source = { action: "replace", kept: "original" } as const;
+    return { seen, running, next, plan, record, source, keep: edited ? "edited" : undefined };
 }
 
 /** Undoes the change that `done` reports. If that fails, the outcome still says what the host holds of that change. */

@@ -1,13 +1,13 @@
 // Reading what a host holds, and waiting for a change under way to end.
 import { Failure } from "../errors";
-import { assignments, quote } from "../host/quote";
-import { SURVEY } from "../host/read";
 import { STORE_SUFFIX } from "../host/common";
-import { HostRecord, readRecord } from "./record";
+import { assignments, quote } from "../host/quote";
+import { READ } from "../host/read";
 import { bodyOf, problemOf, Shell, textOf } from "../session/shell";
-import { FileAttributes, LiveFile } from "../types";
 import { consoleCommand, Visit } from "../session/visit";
+import { FileAttributes, LiveFile } from "../types";
 import { backOff } from "../wait";
+import { HostRecord, readRecord } from "./record";
 
 export interface Survey {
     readonly store: string;
@@ -36,7 +36,7 @@ export interface Questions {
 export async function survey(visit: Visit, shell: Shell, questions: Questions = {}, first = ""): Promise<Survey> {
     const { dtdPath = "", kept = "", named = [] } = questions;
     const script = `${assignments({ path: visit.path })}${first}\nsurvey ${[dtdPath, kept, ...named].map(quote).join(" ")}`;
-    const replies = await shell.request([SURVEY], script);
+    const replies = await shell.request([READ], script);
     const all = (head: string): string[] => replies.filter((reply) => reply.head === head).map(({ body }) => `${body}`);
     const [store] = all("store");
     const recorded = textOf(replies, "record");
@@ -117,7 +117,7 @@ export async function attributesOf(
     wanted: Required<FileAttributes>,
 ): Promise<Omit<LiveFile, "bytes" | "digest">> {
     const replies = await shell.request(
-        [SURVEY],
+        [READ],
         `attributes ${[wanted.owner, wanted.group, wanted.mode].map(quote).join(" ")}`,
     );
     const [permissions, , owner, group] = textOf(replies, "listing")?.split(/\s+/) ?? [];

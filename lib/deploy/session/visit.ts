@@ -1,19 +1,19 @@
 // One host's part in a run: its logins, the step under way, and what there is to report.
 import { randomBytes } from "node:crypto";
 import { posix } from "node:path";
-import { LoginFacts, parseLogin } from "./account";
-import { asFailure, DeployError, Failure, isTransient, Step } from "../errors";
 import { FileFactsCache } from "../content/file-facts";
+import { credentialsOf, presentable } from "../content/secrets";
+import { asFailure, DeployError, Failure, isTransient, Step } from "../errors";
 import { bootstrapCommand } from "../host/bootstrap";
 import { STORE_SUFFIX } from "../host/common";
 import { quote } from "../host/quote";
-import { credentialsOf, presentable } from "../content/secrets";
 import { DEFAULTS, problemsOfTarget } from "../settings";
-import { Shell } from "./shell";
 import { Network } from "../transport/network";
 import { openSshSettings } from "../transport/openssh";
 import { FileSettings, Outcome, Reached, Target } from "../types";
 import { backOff, sleep } from "../wait";
+import { LoginFacts, parseLogin } from "./account";
+import { Shell } from "./shell";
 
 /** What the hosts of one call share. */
 export class Shared {

@@ -1,10 +1,10 @@
 // Logging in with the ssh2 library.
 import { Duplex } from "node:stream";
 import { Algorithms, Client, ClientChannel, ParsedKey } from "ssh2";
-import { CLIENT_ALGORITHMS } from "./algorithms";
 import { Failure, messageOf } from "../errors";
 import { Login } from "../types";
 import { within } from "../wait";
+import { CLIENT_ALGORITHMS } from "./algorithms";
 import { Authentication } from "./credentials";
 import { speedUpGroupExchange } from "./group-exchange";
 import { accepts, Pin, pinOfKey, refusalOf, Trust } from "./host-keys";

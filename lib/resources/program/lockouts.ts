@@ -1,8 +1,8 @@
 // The lockouts that are certain before any host is asked. The rest are found on the host, before it is changed.
 import { Deployer, deployerAccess } from "../../analysis/explain/deployer-access";
-import type { LoginMethod } from "../../analysis/logins/login";
-import { CLIENT_ALGORITHMS } from "../../deploy/transport/algorithms";
+import type { LoginMethod } from "../../analysis/model/methods";
 import { DEFAULTS } from "../../deploy/settings";
+import { CLIENT_ALGORITHMS } from "../../deploy/transport/algorithms";
 import { PENDING, PolicyDocument } from "../../document/tree";
 import type { Settings } from "../state/plan";
 import { Redactor } from "../state/redact";

@@ -6,10 +6,10 @@ import { synthesize } from "../../constructs/synthesis/synthesize";
 import { formatFinding, hasErrors, Severity } from "../../document/finding";
 import { PENDING } from "../../document/tree";
 import { Template, writeTemplate } from "../../document/write";
-import { lockoutOf } from "./lockouts";
 import { endpointOf, Plan } from "../state/plan";
+import { Grouped } from "../state/wording";
+import { lockoutOf } from "./lockouts";
 import { readArgs, ReadHost } from "./read-args";
-import { Grouped } from "../provider/progress";
 import { Resolver } from "./resolve";
 
 export interface Prepared {

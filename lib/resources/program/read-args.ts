@@ -4,8 +4,8 @@ import { problemsOfRollout, problemsOfTarget } from "../../deploy/settings";
 import type { RolloutOptions } from "../../deploy/types";
 import { didYouMean } from "../../document/nearest";
 import { PENDING } from "../../document/tree";
-import type { FileArgs, HostArgs, ProxyArgs, RolloutArgs, ServerConfigArgs } from "./args";
 import { isCredential, Settings, targetOf, Value } from "../state/plan";
+import type { FileArgs, HostArgs, ProxyArgs, RolloutArgs, ServerConfigArgs } from "./args";
 import { Resolved, Resolver } from "./resolve";
 
 export interface ReadHost extends Settings {

@@ -6,20 +6,20 @@ import { getProject, getStack } from "@pulumi/pulumi/metadata";
 import { all, Output, output, secret, unsecret } from "@pulumi/pulumi/output";
 import { CustomResource, CustomResourceOptions, Resource } from "@pulumi/pulumi/resource";
 import { isDryRun } from "@pulumi/pulumi/runtime/settings";
-import type { HostStatus, ServerConfigArgs } from "./args";
 import { Contents } from "../state/contents";
-import type { Inputs } from "../provider/operations";
-import { prepare } from "./prepare";
-import { count, firstLines } from "../provider/progress";
 import {
     decodePlan,
     decodeState,
     encodePlan,
     hasSecretStatus,
+    Inputs,
     SECRET_KEYS,
     StoredState,
     withoutUndefined,
 } from "../state/format";
+import { count, firstLines } from "../state/wording";
+import type { HostStatus, ServerConfigArgs } from "./args";
+import { prepare } from "./prepare";
 
 const TYPE = "pulumi-nodejs:dynamic/tectia:ServerConfig";
 

@@ -3,11 +3,11 @@ import { diff, summarizeDiff } from "../../analysis/diff";
 import { hasErrors } from "../../document/finding";
 import { validateDocument } from "../../document/validate";
 import type { Template } from "../../document/write";
-import type { Change } from "./changes";
 import type { Held } from "../state/plan";
 import { Redactor } from "../state/redact";
-import { Grouped } from "./progress";
 import { documentOf } from "../state/texts";
+import { Grouped } from "../state/wording";
+import type { Change } from "./changes";
 
 const ENTRIES_SHOWN = 10;
 

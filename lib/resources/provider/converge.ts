@@ -1,12 +1,13 @@
 // Create, update and destroy: takes the hosts from a state to a plan, and says what happened.
 import type { Outcome, Rollout } from "../../deploy/types";
-import { Changes, changesFrom, isDone, stateAfter } from "./changes";
 import { Contents } from "../state/contents";
 import { Plan, State, targetOf } from "../state/plan";
 import { Redactor } from "../state/redact";
-import { causesOf, count, notesOn, progressTo } from "./progress";
+import { count } from "../state/wording";
+import { Changes, changesFrom, isDone, stateAfter } from "./changes";
+import { EngineRun } from "./engine-run";
 import { restore } from "./on-destroy";
-import { Session } from "./engine-run";
+import { causesOf, notesOn, progressTo } from "./progress";
 
 export interface Converged {
     readonly state: State;
@@ -21,7 +22,7 @@ export async function converge(
     id: string,
     before: State | undefined,
     plan: Plan,
-    session: Session,
+    engine: EngineRun,
 ): Promise<Converged> {
     const changes = changesFrom(before, plan);
     const owner = { project: plan.project, stack: plan.stack, id };
@@ -34,11 +35,11 @@ export async function converge(
 
     let rollout: Rollout = { outcomes: [], stopped: false };
     if (deployments.length > 0) {
-        const { run, signal, say } = session;
+        const { run, signal, say } = engine;
         const options = { owner, run, fleet, signal, rollout: plan.rollout, onProgress: progressTo(say) };
-        rollout = await session.apply(async () => {
-            const ended = await session.deploy.rollOut(deployments, options);
-            session.hasFailure ||= !ended.outcomes.every(isDone);
+        rollout = await engine.apply(async () => {
+            const ended = await engine.deploy.rollOut(deployments, options);
+            engine.hasFailure ||= !ended.outcomes.every(isDone);
             return ended;
         });
         say(...notesOn(warnOfLostOriginals(rollout.outcomes, changes), redactor));
@@ -46,7 +47,7 @@ export async function converge(
     const { outcomes } = rollout;
     const state = stateAfter(plan, changes, new Map(outcomes.map((outcome) => [outcome.name, outcome])));
     if (outcomes.some(({ result, loaded }) => result === "changed" && loaded !== "verified")) {
-        session.sayOnce(ASSUMED);
+        engine.sayOnce(ASSUMED);
     }
     const tally = tallyOf(outcomes, fleet.length);
     if (!outcomes.every(isDone)) {
@@ -55,10 +56,10 @@ export async function converge(
         return { state, failures: [summary, ...causesOf(outcomes, redactor)] };
     }
     if (outcomes.length > 0) {
-        session.say(`${count(fleet.length, "host")}: ${tally}.`);
+        engine.say(`${count(fleet.length, "host")}: ${tally}.`);
     }
     const current = state.hosts.map((held) => targetOf(held, held.seen.reached));
-    const { left, failures } = await restore(state.leaving, { owner, fleet: current, plan, redactor }, session);
+    const { left, failures } = await restore(state.leaving, { owner, fleet: current, plan, redactor }, engine);
     return { state: { ...state, leaving: left }, failures };
 }
 

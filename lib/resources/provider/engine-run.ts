@@ -2,21 +2,16 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import type * as deploy from "../../deploy";
+import type { NamedResource } from "../state/format";
 import { endpointOf, Entry, Held, isSamePlace, placeOf } from "../state/plan";
 import type { Say } from "./progress";
 
-export const SKIP_VARIABLE = "TECTIA_SKIP_HOSTS";
+const SKIP_VARIABLE = "TECTIA_SKIP_HOSTS";
 
 /** Time for the engine to start the resource that a host has moved to. */
 const SETTLING_MS = 1000;
 
-/** `token` tells apart resources of one name. */
-export interface NamedResource {
-    readonly name: string;
-    readonly token: string;
-}
-
-export class Session {
+export class EngineRun {
     readonly run = randomUUID();
     /** Whether any resource's rollout has failed. */
     hasFailure = false;

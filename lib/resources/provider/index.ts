@@ -1,8 +1,8 @@
 // The entry point "pulumi-tectia/provider". Every stack's state names it, so the name `handler` is permanent.
 import { setFlagsFromString } from "node:v8";
 import type { dynamic } from "@pulumi/pulumi";
+import { EngineRun } from "./engine-run";
 import { ServerConfigProvider } from "./operations";
-import { Session } from "./engine-run";
 
 /** Gives the engine the provider behind `ServerConfig`. Programs have no use for it. */
 export function handler(): dynamic.ResourceProvider {
@@ -16,5 +16,5 @@ export function handler(): dynamic.ResourceProvider {
             process.stderr.write(lines.map((line) => `${line}\n`).join(""));
         }
     };
-    return new ServerConfigProvider(new Session(say, engineGone.signal));
+    return new ServerConfigProvider(new EngineRun(say, engineGone.signal));
 }

@@ -1,11 +1,12 @@
 // onDestroy "restore". Putting an original back readmits whoever was revoked since, so in any doubt it is not done.
 import { DeployError } from "../../deploy/errors";
 import type { Outcome, Owner, Target } from "../../deploy/types";
-import { isDone } from "./changes";
 import { Held, Plan, State, targetOf } from "../state/plan";
 import { Redactor } from "../state/redact";
-import { causesOf, count, listNames, notesOn, progressTo } from "./progress";
-import { Session, skipSetting } from "./engine-run";
+import { count, listNames } from "../state/wording";
+import { isDone } from "./changes";
+import { EngineRun, skipSetting } from "./engine-run";
+import { causesOf, notesOn, progressTo } from "./progress";
 
 interface Restoring {
     readonly owner: Owner;
@@ -25,39 +26,39 @@ interface Restored {
 }
 
 /** Returns the failures. */
-export async function destroy(id: string, state: State, session: Session): Promise<readonly string[]> {
+export async function destroy(id: string, state: State, engine: EngineRun): Promise<readonly string[]> {
     const all = [...state.hosts, ...state.leaving];
     const owner = { project: state.project, stack: state.stack, id };
     const restoring = { owner, fleet: [], plan: state, redactor: new Redactor(all), isDelete: true };
-    return (await restore(all, restoring, session)).failures;
+    return (await restore(all, restoring, engine)).failures;
 }
 
-export async function restore(records: readonly Held[], restoring: Restoring, session: Session): Promise<Restored> {
+export async function restore(records: readonly Held[], restoring: Restoring, engine: EngineRun): Promise<Restored> {
     const wanted = records.filter(({ values }) => values.onDestroy === "restore");
-    const skipped = wanted.filter((held) => session.skips(held));
+    const skipped = wanted.filter((held) => engine.skips(held));
     if (skipped.length > 0) {
-        session.say(`${namesOf(skipped)}: skipped and forgotten. Our file stays there.`);
+        engine.say(`${namesOf(skipped)}: skipped and forgotten. Our file stays there.`);
     }
-    const hosts = wanted.filter((held) => !session.skips(held));
+    const hosts = wanted.filter((held) => !engine.skips(held));
     if (hosts.length === 0) {
         return { left: [], failures: [] };
     }
-    return session.restore(async () => {
-        if (session.hasFailure) {
+    return engine.restore(async () => {
+        if (engine.hasFailure) {
             const reason = "since a rollout in this run failed, and they may be among its hosts";
             return {
                 left: hosts,
                 failures: [`${namesOf(hosts)}: not restored yet, ${reason}. Run \`pulumi up\` again.`],
             };
         }
-        const unnamed = hosts.filter((held) => !session.isNamed(held));
-        return restoreNow(unnamed, restoring, session);
+        const unnamed = hosts.filter((held) => !engine.isNamed(held));
+        return restoreNow(unnamed, restoring, engine);
     });
 }
 
-async function restoreNow(hosts: readonly Held[], restoring: Restoring, session: Session): Promise<Restored> {
+async function restoreNow(hosts: readonly Held[], restoring: Restoring, engine: EngineRun): Promise<Restored> {
     const { owner, fleet, plan, redactor, isDelete } = restoring;
-    const { run, signal, say, deploy } = session;
+    const { run, signal, say, deploy } = engine;
     const targets = hosts.map((held) => targetOf(held, held.seen.reached));
     const wayOut = (failed: readonly { name: string }[]): string =>
         `Run the command again to retry, or with ${skipSetting([...new Set(failed.map(({ name }) => name))])} to forget them and leave our file there.`;

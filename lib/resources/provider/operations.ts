@@ -2,43 +2,34 @@
 import { randomUUID } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import type { dynamic } from "@pulumi/pulumi";
+import { decodePlan, decodeState, encodePlan, encodeState, Inputs, packState, StoredState } from "../state/format";
+import { Plan, State } from "../state/plan";
+import { FOUND_NOTE } from "../state/texts";
+import { listNames } from "../state/wording";
 import { changesFrom } from "./changes";
 import { converge } from "./converge";
-import { Plan, State } from "../state/plan";
+import { EngineRun } from "./engine-run";
+import { destroy } from "./on-destroy";
 import type * as preview from "./preview";
 import { planAsFound, refresh } from "./refresh";
-import { listNames } from "./progress";
-import { destroy } from "./on-destroy";
-import { NamedResource, Session } from "./engine-run";
-import { decodePlan, decodeState, encodePlan, encodeState, packState, StoredPlan, StoredState } from "../state/format";
-import { FOUND_NOTE } from "../state/texts";
-
-/** What the engine sends. */
-export interface Inputs extends StoredPlan {
-    readonly __provider?: string;
-    /** True, or unknown while any value is. It also carries the dependencies. */
-    readonly resolved: unknown;
-    /** What the program tells `check`, which takes it out. */
-    readonly run?: NamedResource & { readonly preview: boolean };
-}
 
 export class ServerConfigProvider implements dynamic.ResourceProvider {
     private isPreview = false;
 
-    constructor(private readonly session: Session) {}
+    constructor(private readonly engine: EngineRun) {}
 
     async check(olds: Partial<Inputs>, { run, ...inputs }: Inputs): Promise<dynamic.CheckResult<Inputs>> {
         this.isPreview = run?.preview === true;
         const hosts = run && Array.isArray(inputs.order) ? decodePlan(inputs).hosts : [];
         // The hosts could not tell this from a move, unless both resources wrote in one run.
         const failures = hosts.flatMap((entry) => {
-            const other = this.session.register(entry, run!);
+            const other = this.engine.register(entry, run!);
             const reason = `hosts.${entry.name}: the ServerConfig "${other?.name}" has the same file on the same machine. Remove one.`;
             return other ? { property: "", reason } : [];
         });
         if (this.isPreview && olds.format === undefined && hosts.length > 0) {
             const names = listNames(hosts.map(({ name }) => name));
-            this.session.sayOnce(
+            this.engine.sayOnce(
                 `${names}: access was not compared, since the resource "${run!.name}" is new and knows nothing of them. If it is a renamed one, give it \`aliases\` to keep its state.`,
             );
         }
@@ -47,7 +38,7 @@ export class ServerConfigProvider implements dynamic.ResourceProvider {
 
     async diff(_id: string, olds: StoredState, news: Inputs): Promise<dynamic.DiffResult> {
         if (!Array.isArray(news.order)) {
-            this.session.sayOnce("The hosts are not known yet, so what changes on them cannot be said.");
+            this.engine.sayOnce("The hosts are not known yet, so what changes on them cannot be said.");
             return { changes: true };
         }
         const [state, plan] = brief(() => [decodeState(olds), decodePlan(news)] as const);
@@ -56,7 +47,7 @@ export class ServerConfigProvider implements dynamic.ResourceProvider {
             // Loaded only here, since it brings the analysis with it.
             // eslint-disable-next-line @typescript-eslint/no-require-imports
             const { describeChanges }: typeof preview = require("./preview");
-            this.session.say(...describeChanges(changes));
+            this.engine.say(...describeChanges(changes));
         }
         const isSame =
             news.resolved === true &&
@@ -80,7 +71,7 @@ export class ServerConfigProvider implements dynamic.ResourceProvider {
         const { state, failures } = await refresh(
             id,
             brief(() => decodeState(olds)),
-            this.session,
+            this.engine,
         );
         if (failures.length > 0) {
             throw new BriefError("The refresh failed", failures);
@@ -92,7 +83,7 @@ export class ServerConfigProvider implements dynamic.ResourceProvider {
         const failures = await destroy(
             id,
             brief(() => decodeState(olds)),
-            this.session,
+            this.engine,
         );
         if (failures.length > 0) {
             throw new BriefError("The restore failed", failures);
@@ -100,7 +91,7 @@ export class ServerConfigProvider implements dynamic.ResourceProvider {
     }
 
     private async deploy(id: string, before: State | undefined, inputs: Inputs): Promise<StoredState> {
-        const { state, failures } = await converge(id, before, deployablePlan(inputs), this.session);
+        const { state, failures } = await converge(id, before, deployablePlan(inputs), this.engine);
         if (failures.length === 0) {
             return encodeState(state);
         }

@@ -1,10 +1,10 @@
 // What a preview says about an update, beside the engine's own diff.
 import { isDeepStrictEqual } from "node:util";
 import { PENDING } from "../../document/tree";
+import { Grouped } from "../state/wording";
 import { describeAccess } from "./access-changes";
 import { Change, Changes } from "./changes";
 import { describeDrift } from "./refresh";
-import { Grouped } from "./progress";
 
 export function describeChanges({ hosts, departed }: Changes): string[] {
     const actions = new Grouped();

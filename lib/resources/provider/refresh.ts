@@ -2,12 +2,12 @@
 import { DeployError } from "../../deploy/errors";
 import type { Content, Inspection } from "../../deploy/types";
 import { Contents } from "../state/contents";
+import { withoutUndefined } from "../state/format";
 import { Held, Plan, State, targetOf } from "../state/plan";
 import { Redactor } from "../state/redact";
-import { count, firstLines, Grouped, listNames } from "./progress";
-import { Session, skipSetting } from "./engine-run";
-import { withoutUndefined } from "../state/format";
 import { changedLines, Found, maskFound } from "../state/texts";
+import { count, firstLines, Grouped, listNames } from "../state/wording";
+import { EngineRun, skipSetting } from "./engine-run";
 
 const DRIFTS_SHOWN = 20;
 const LINES_SHOWN = 20;
@@ -22,20 +22,20 @@ interface Expected {
 export async function refresh(
     id: string,
     state: State,
-    session: Session,
+    engine: EngineRun,
 ): Promise<{ state: State; failures: string[] }> {
-    const { digestOf, inspectFleet } = session.deploy;
+    const { digestOf, inspectFleet } = engine.deploy;
     const redactor = new Redactor([...state.hosts, ...state.leaving]);
     const contents = new Contents();
     const expected = new Map<Content, Expected>();
     for (const content of new Set(state.hosts.map((held) => contents.of(held)))) {
         expected.set(content, { digest: digestOf(content.text), found: new Map() });
     }
-    const skipped = state.hosts.filter((held) => session.skips(held)).map(({ name }) => name);
+    const skipped = state.hosts.filter((held) => engine.skips(held)).map(({ name }) => name);
     if (skipped.length > 0) {
-        session.say(`${listNames(skipped)}: skipped. What the state says of them is not checked.`);
+        engine.say(`${listNames(skipped)}: skipped. What the state says of them is not checked.`);
     }
-    const asked = state.hosts.filter((held) => !session.skips(held));
+    const asked = state.hosts.filter((held) => !engine.skips(held));
     const targets = asked.map((held) => ({
         ...targetOf(held, held.seen.reached),
         content: contents.of(held),
@@ -57,7 +57,7 @@ export async function refresh(
         const result = results.get(held);
         return result === undefined || result instanceof DeployError ? held : result;
     });
-    session.say(...describeDrift(hosts.filter((held, index) => held !== state.hosts[index])));
+    engine.say(...describeDrift(hosts.filter((held, index) => held !== state.hosts[index])));
     return { state: { ...state, hosts }, failures: failuresOf(errors, asked.length, redactor) };
 }
 

@@ -9,7 +9,7 @@ import { MASK } from "../../document/tree";
 import type { Template } from "../../document/write";
 import { Entry, Held, isCredential, Plan, Seen, Settings, State, Value } from "./plan";
 
-export const FORMAT = 1;
+const FORMAT = 1;
 
 export const SECRET_KEYS = ["credentials", "policySecrets", "secretStatus"];
 
@@ -37,6 +37,21 @@ export interface StoredPlan {
     readonly credentials: string;
     /** A `SecretTable` of the values that are cut out of the texts. */
     readonly policySecrets: string;
+}
+
+/** `token` tells apart resources of one name. */
+export interface NamedResource {
+    readonly name: string;
+    readonly token: string;
+}
+
+/** What the engine sends. */
+export interface Inputs extends StoredPlan {
+    readonly __provider?: string;
+    /** True, or unknown while any value is. It also carries the dependencies. */
+    readonly resolved: unknown;
+    /** What the program tells `check`, which takes it out. */
+    readonly run?: NamedResource & { readonly preview: boolean };
 }
 
 type StoredSeen = Omit<Seen, "found"> & { readonly found?: number };

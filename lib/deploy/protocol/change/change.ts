@@ -1,0 +1,62 @@
+// What is asked of a host, and what the steps of that change share.
+import { FileFacts } from "../../content/file-facts";
+import { quoted } from "../../errors";
+import { Shell } from "../../session/shell";
+import { Session, Visit } from "../../session/visit";
+import { FileAttributes } from "../../types";
+import { LoadPlan, Running } from "../loading";
+import { HostRecord } from "../record";
+import { Survey } from "../survey";
+
+type Source =
+    | { readonly action: "replace"; readonly text: string; readonly attributes: Required<FileAttributes> }
+    | { readonly action: "replace"; readonly kept: "original" | "previous" }
+    | { readonly action: "remove" | "claim" };
+
+export interface ChangeRequest {
+    readonly seen: Survey;
+    readonly running: Running;
+    readonly source: Source;
+    /** Of the file that is to be in place. Absent for none. */
+    readonly next?: FileFacts;
+    readonly plan: LoadPlan;
+    readonly record: HostRecord;
+    /** What the live file is to be kept as. An edit takes the number in `record.edits`. */
+    readonly keep?: "original" | "edited";
+}
+
+/** A request under way. */
+export interface Change extends ChangeRequest {
+    readonly visit: Visit;
+    /** The login that began the change. */
+    readonly session: Session;
+    /** That login's shell, on which the host's script reports. */
+    readonly first: Shell;
+    /** Names the change's files and processes on the host. */
+    readonly token: string;
+    /** When the host's timer rolls back, at the earliest. */
+    readonly deadline: number;
+}
+
+export function secondsLeft({ deadline }: Change): number {
+    return Math.max(0, (deadline - Date.now()) / 1000);
+}
+
+export function timerLimit({ visit }: Change): string {
+    return `${visit.confirmSeconds} s (confirmTimeoutSeconds)`;
+}
+
+/** The name in the store under which the live file is kept. Empty when it is not. */
+export function keptName({ keep, record }: ChangeRequest): string {
+    return keep === "edited" ? `edited.${record.edits}` : (keep ?? "");
+}
+
+const TIMED_OUT = 124;
+
+/** How a user's command ended, from its status and its last lines. */
+export function exitOf(text: string): string {
+    const [code, ...output] = text.split("\n");
+    const status = Number(code);
+    const how = status > 128 ? `was killed by signal ${status % 128}` : `exited with status ${status}`;
+    return (status === TIMED_OUT ? "did not end in time" : how) + quoted(output.join("\n"));
+}
