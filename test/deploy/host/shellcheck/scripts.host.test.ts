@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { skipUnless } from "../../support/skip";
+import { skipUnless } from "../../../support/skip";
 import { sendEverything, Sent } from "./sessions";
 import { hasShellCheck, Script, shellCheck } from "./shellcheck";
 import { requestPlaces, shellBlocks } from "./sources";

@@ -1,6 +1,6 @@
 // Listens in on this process's logins, at the point where their bytes are handed to SSH.
-import { Shell } from "../../../lib/deploy/shell";
-import { Network } from "../../../lib/deploy/transport/network";
+import { Shell } from "../../../../lib/deploy/session/shell";
+import { Network } from "../../../../lib/deploy/transport/network";
 
 export interface RecordedLogin {
     readonly command: string;

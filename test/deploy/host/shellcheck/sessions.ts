@@ -2,11 +2,11 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { applyHost, inspectHost, restoreHost, withRemoteFiles } from "../../../lib/deploy";
-import { quote } from "../../../lib/deploy/host/quote";
-import { DEFAULTS } from "../../../lib/deploy/settings";
-import { PracticeHost, startHosts } from "../../../practice";
-import { assertFailed, assertResult, deploy, entry, eventually, NEW, NEWER, owner, shim } from "../support/hosts";
+import { applyHost, inspectHost, restoreHost, withRemoteFiles } from "../../../../lib/deploy";
+import { quote } from "../../../../lib/deploy/host/quote";
+import { DEFAULTS } from "../../../../lib/deploy/settings";
+import { PracticeHost, startHosts } from "../../../../practice";
+import { assertFailed, assertResult, deploy, entry, eventually, NEW, NEWER, owner, shim } from "../../support/hosts";
 import { record } from "./recorder";
 import { Script } from "./shellcheck";
 

@@ -2,8 +2,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import ts from "typescript";
-import { sh } from "../../../lib/deploy/host/quote";
-import { CHECKOUT } from "../../support/project";
+import { sh } from "../../../../lib/deploy/host/quote";
+import { CHECKOUT } from "../../../support/project";
 
 export interface ShellBlock {
     readonly place: string;
