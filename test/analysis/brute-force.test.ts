@@ -20,21 +20,22 @@ import {
     Small,
     small,
 } from "./reference";
-import { check, checkedDiff, policy, RUNS } from "./support";
+import { check, checkedDiff, policy } from "./support";
+import { cases } from "../support/runs";
 
 const [MAIN] = READINGS;
 
 /** Runs a property, and checks that the cases were varied enough to give each of the outcomes. */
 function forAll<Case>(
-    cases: fc.Arbitrary<Case>,
+    arbitrary: fc.Arbitrary<Case>,
     numRuns: number,
     outcomes: string[],
     property: (one: Case) => string,
 ): void {
     const seen = new Set<string>();
     fc.assert(
-        fc.property(cases, (one) => void seen.add(property(one))),
-        { seed: 5, numRuns: numRuns * RUNS, endOnFailure: true },
+        fc.property(arbitrary, (one) => void seen.add(property(one))),
+        { seed: 5, numRuns: cases(numRuns), endOnFailure: true },
     );
     assert.deepEqual(
         outcomes.filter((outcome) => !seen.has(outcome)),

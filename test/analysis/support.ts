@@ -16,9 +16,6 @@ export interface Parts {
     services?: string;
 }
 
-/** `TECTIA_RUNS=20 npx mocha test/analysis` runs each property on twenty times as many cases. */
-export const RUNS = Number(process.env.TECTIA_RUNS ?? 1);
-
 export const KEYS = "<authentication><auth-publickey/></authentication>";
 export const CA = '<cert-validation><ca-certificate name="corp" file="/ca.crt"/></cert-validation>';
 export const SFTP = '<subsystem type="sftp" application="sft-server-g3"/>';

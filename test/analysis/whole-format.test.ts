@@ -6,7 +6,8 @@ import { lint } from "../../lib/analysis/lint";
 import { Witness } from "../../lib/analysis/logins/login";
 import { renderReport } from "../../lib/analysis/report";
 import { randomDocument } from "../support/documents";
-import { check, checkedDiff, RUNS } from "./support";
+import { check, checkedDiff } from "./support";
+import { cases } from "../support/runs";
 
 const REQUESTS = ["login", "terminal", "sftp", "command", "subsystem", "x11", "local", "remote"];
 const documentOf = (seed: number) => ({ root: randomDocument(seed), dtdPath: "release.dtd" });
@@ -14,7 +15,7 @@ const documentOf = (seed: number) => ({ root: randomDocument(seed), dtdPath: "re
 describe("random documents over the whole format", () => {
     it("have witnesses that replay, proofs that no witness contradicts, and no difference from themselves", () => {
         const statuses = new Set<string>();
-        for (let seed = 1; seed <= 25 * RUNS; seed++) {
+        for (let seed = 1; seed <= cases(25); seed++) {
             const [document, other] = [documentOf(seed), documentOf(seed + 1)];
             try {
                 assert.deepEqual(checkedDiff(document, documentOf(seed)), { gained: [], lost: [], changed: [] });

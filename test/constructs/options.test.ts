@@ -7,6 +7,7 @@ import { fillTemplate, writeTemplate } from "../../lib/document/write";
 import { AWKWARD_TEXT, meaning, Random, randomDocument, serialize } from "../support/documents";
 import { errorsOf, thisLine } from "../support/findings";
 import { needVendorFiles, needXmllint, xmllint } from "../support/vendor";
+import { cases } from "../support/runs";
 
 const tectia = constructs as any;
 const { AuthBlock, ConnectionRule, Group, Listener, Policy, ServiceRule, everyone } = tectia;
@@ -254,7 +255,7 @@ describe("constructs, judged by xmllint", () => {
             new Listener("n1"),
         ];
         let accepted = 0;
-        for (let seed = 1; seed <= 600; seed++) {
+        for (let seed = 1; seed <= cases(600); seed++) {
             const random = new Random(seed);
             const disturb = (value: any): any => {
                 const roll = random.next();
@@ -288,6 +289,6 @@ describe("constructs, judged by xmllint", () => {
                 assert.ok(ok, `seed ${seed}: ${errors}`);
             }
         }
-        assert.ok(accepted > 100 && accepted < 550, `${accepted} of 600 were accepted`);
+        assert.ok(accepted > cases(100) && accepted < cases(550), `${accepted} of ${cases(600)} were accepted`);
     });
 });

@@ -6,6 +6,7 @@ import { Element } from "../../lib/document/tree";
 import { ELEMENTS } from "../../lib/schema/elements";
 import { allElements, Random, randomDocument, serialize, wrap } from "../support/documents";
 import { needVendorFiles, needXmllint, xmllint } from "../support/vendor";
+import { cases } from "../support/runs";
 
 function findingsIn(xml: string): readonly Finding[] {
     try {
@@ -140,7 +141,7 @@ describe("validation beside xmllint", () => {
 
     it("rejects every slip that xmllint rejects", () => {
         let rejected = 0;
-        for (let seed = 1; seed <= 500; seed++) {
+        for (let seed = 1; seed <= cases(500); seed++) {
             const random = new Random(seed);
             const root = randomDocument(seed % 40);
             let xml = serialize(root);
@@ -162,7 +163,7 @@ describe("validation beside xmllint", () => {
                 );
             }
         }
-        assert.ok(rejected > 200, `only ${rejected} slips were invalid`);
+        assert.ok(rejected > cases(200), `only ${rejected} slips were invalid`);
     });
 
     it("agrees on the corners of XML", () => {

@@ -10,7 +10,7 @@ import { Solver } from "../../../lib/analysis/logic/solver";
 import { Strings } from "../../../lib/analysis/logic/strings";
 import { flagVariable, OverBudget, Variable } from "../../../lib/analysis/logic/variable";
 import { translateEgrep } from "../../../lib/schema/egrep";
-import { RUNS } from "../support";
+import { cases } from "../../support/runs";
 
 const egrep = (expression: string, ignoresCase: boolean) =>
     regexpPattern(translateEgrep(expression).source, ignoresCase);
@@ -51,7 +51,7 @@ describe("the solver", () => {
             assert.equal(found !== undefined && left.some((one) => one.join() === point), left.length > 0);
             answers.add(left.length > 0);
         });
-        fc.assert(property, { seed: 5, numRuns: 200 * RUNS });
+        fc.assert(property, { seed: 5, numRuns: cases(200) });
         assert.equal(answers.size, 2);
     });
 
@@ -111,7 +111,7 @@ describe("name patterns", () => {
                 );
             }
         });
-        fc.assert(property, { seed: 5, numRuns: 300 * RUNS });
+        fc.assert(property, { seed: 5, numRuns: cases(300) });
     });
 
     it("ignores case alike in wildcards, regular expressions and automata, in any script", () => {
