@@ -55,7 +55,7 @@ describe("import, judged by xmllint", () => {
     it("keeps the meaning and comments of random documents, in modules that compile and reach the whole format", async () => {
         const produced = new Set<string>();
         const files: string[] = [];
-        for (let seed = 1; seed <= 45; seed++) {
+        for (let seed = 1; seed <= cases(45); seed++) {
             const comments: string[] = [];
             const xml = serialize(randomDocument(seed), seed % 4 === 0 ? comments : undefined);
             const source = await imported(xml);
@@ -76,7 +76,10 @@ describe("import, judged by xmllint", () => {
             }
         }
         assert.deepEqual(project().typeErrors(files), []);
-
+        if (files.length < 45) {
+            // A shortened run cannot reach the whole format.
+            return;
+        }
         const reachable = [...ELEMENTS].filter(([name]) => name !== "password-cache" && name !== "access");
         const attributes = reachable.flatMap(([name, spec]) =>
             Object.entries(spec.attributes).flatMap(([key, { since }]) => (since ? [] : [`${name}/@${key}`])),

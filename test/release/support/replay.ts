@@ -10,7 +10,7 @@ import { readFolder, writeFolder } from "./folder";
 import { filledIn, valuesOf } from "./placeholders";
 import { ProgramInput, Recording, Release } from "./releases";
 
-export const STORE = ".ssh-server-config.xml.pulumi-tectia";
+const STORE = ".ssh-server-config.xml.pulumi-tectia";
 
 const etcOf = (host: PracticeHost): string => dirname(host.settings.path);
 
