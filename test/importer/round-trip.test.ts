@@ -9,6 +9,7 @@ import { ELEMENTS } from "../../lib/schema/elements";
 import { allElements, meaning, randomDocument, serialize, wrap } from "../support/documents";
 import { refusal } from "../support/findings";
 import { useProject } from "../support/project";
+import { cases } from "../support/runs";
 import { MANUAL_EXAMPLES, needVendorFiles, needXmllint } from "../support/vendor";
 
 const imported = async (xml: string, inlineSecrets = true) => (await importFile(readXml(xml), inlineSecrets)).source;
