@@ -64,7 +64,11 @@ const PACKAGES = { "@pulumi/": "resources/program", ssh2: "deploy/transport", "p
 
 const within = (path, name) => path === name || path.startsWith(`${name}/`);
 
-const inLib = (file) => relative(LIB, file).split(sep).join("/").replace(/\.ts$/, "");
+const inLib = (file) =>
+    relative(LIB, file)
+        .split(sep)
+        .join("/")
+        .replace(/\.[jt]s$/, "");
 
 /** Importing a folder means its index. */
 function partOf(path) {
@@ -81,9 +85,10 @@ function problemOf(file, source, isType) {
     }
     const path = inLib(resolve(dirname(file), source));
     const target = partOf(path);
-    const admits = (name) => (name.endsWith("/*") ? within(path, name.slice(0, -2)) : [target, path].includes(name));
+    const admits = (name) =>
+        name.endsWith("/*") ? within(path, name.slice(0, -2)) : name === target || (name === path && !(name in LAYERS));
     const allowed = path === "../package.json" || target === part || LAYERS[part].some(admits);
-    return allowed ? undefined : `lib/${part} may import only: ${[part, ...new Set(LAYERS[part])].join(", ")}.`;
+    return allowed ? undefined : `lib/${part} may import only: ${[...new Set([part, ...LAYERS[part]])].join(", ")}.`;
 }
 
 export default {
@@ -94,7 +99,8 @@ export default {
             };
         }
         const check = (node, isType = false) => {
-            const message = typeof node?.value === "string" && problemOf(context.filename, node.value, isType);
+            const source = node?.value ?? node?.quasis?.[0].value.cooked;
+            const message = typeof source === "string" && problemOf(context.filename, source, isType);
             if (message) {
                 context.report({ node, message });
             }

@@ -56,13 +56,11 @@ function buildLibrary() {
     const sources = ["lib", "tsconfig.json", "tsconfig.build.json", "package-lock.json"];
     if (changedAt("dist/index.js") < Math.max(...sources.map(changedAt))) {
         console.error("Building dist/.");
-        const removeBuild = () => fs.rmSync(path.join(ROOT, "dist"), { recursive: true, force: true });
-        removeBuild();
         try {
             run("npm", ["run", "--silent", "build"]);
         } catch (error) {
             // tsc writes its output despite errors, and the next run would take that for a good build.
-            removeBuild();
+            fs.rmSync(path.join(ROOT, "dist"), { recursive: true, force: true });
             throw error;
         }
     }

@@ -10,6 +10,9 @@ interface ImportOptions extends LoadOptions, remote.RemoteOptions {
     readonly inlineSecrets?: boolean;
 }
 
+const fetchDocument: typeof remote.fetchDocument = (...args) =>
+    (module.require("../remote") as typeof remote).fetchDocument(...args);
+
 export function importCommand(): Command {
     return withLoadOptions(new Command("import"))
         .description("print an existing file as a TypeScript module that means the same")
@@ -34,9 +37,7 @@ export function importCommand(): Command {
                 throw new Unanswerable(`${path} is a module already. Give the XML file to import.`);
             }
             // SSH and the formatter are loaded only here, so that the other commands start fast.
-            const file = isRemote
-                ? await (module.require("../remote") as typeof remote).fetchDocument(path, options)
-                : loadDocument(path, options);
+            const file = isRemote ? await fetchDocument(path, options) : loadDocument(path, options);
             const { importFile } = module.require("../../importer/import-file") as typeof importer;
             const { source, secrets, findings } = await importFile(file, options.inlineSecrets);
             mentionFindings(findings);

@@ -1,7 +1,7 @@
 // Reading files from a host, for import.
 import { Failure } from "../errors";
+import { LOOK } from "../host/look";
 import { assignments } from "../host/quote";
-import { READ } from "../host/read";
 import { bodyOf, textOf } from "../session/shell";
 import { Shared, Visit } from "../session/visit";
 import { Connection } from "../types";
@@ -30,7 +30,7 @@ export function withRemoteFiles<T>(connection: Connection, work: (read: ReadRemo
                             throw new Failure("settings", `${JSON.stringify(path)} is not an absolute path.`);
                         }
                         const script = 'follow && show file "$target" && say path "$target"';
-                        const replies = await shell.request([READ], assignments({ path }) + script);
+                        const replies = await shell.request([LOOK], assignments({ path }) + script);
                         const bytes = bodyOf(replies, "file");
                         if (!bytes) {
                             throw new Failure("host", `${path} does not exist.`);

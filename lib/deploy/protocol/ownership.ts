@@ -1,6 +1,6 @@
 import { Failure } from "../errors";
+import { LOOK } from "../host/look";
 import { assignments } from "../host/quote";
-import { READ } from "../host/read";
 import { textOf } from "../session/shell";
 import { Session, Visit } from "../session/visit";
 import { addressOf } from "../settings";
@@ -71,7 +71,7 @@ async function reachesSameFile(visit: Visit, { shell }: Session, seen: Survey, s
     try {
         return await other.run(async (there) => {
             const look = `locate || return 1\nset -- "$store"/run.${shell.nonce}.stager.*\n[ ! -f "$1" ] || say found`;
-            const replies = await there.shell.request([READ], assignments({ path: other.path }) + look);
+            const replies = await there.shell.request([LOOK], assignments({ path: other.path }) + look);
             return textOf(replies, "found") !== undefined;
         });
     } catch (error) {

@@ -5,10 +5,10 @@ import { NO_FILE } from "../content/file-facts";
 import { Failure } from "../errors";
 import { Session, Shared, Visit } from "../session/visit";
 import { ApplyOptions, Outcome, Target } from "../types";
-import { checkAccess } from "./access";
 import { Undo } from "./apply";
 import { ChangeRequest, decideAndChange } from "./change";
 import { planLoad, Running } from "./loading";
+import { checkAccess } from "./lockout";
 import { claimFor, isHeldBy, isSameEntry } from "./ownership";
 import { Survey } from "./survey";
 

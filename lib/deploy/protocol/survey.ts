@@ -1,8 +1,8 @@
 // Reading what a host holds, and waiting for a change under way to end.
 import { Failure } from "../errors";
 import { STORE_SUFFIX } from "../host/common";
+import { LOOK } from "../host/look";
 import { assignments, quote } from "../host/quote";
-import { READ } from "../host/read";
 import { bodyOf, problemOf, Shell, textOf } from "../session/shell";
 import { consoleCommand, Visit } from "../session/visit";
 import { FileAttributes, LiveFile } from "../types";
@@ -36,7 +36,7 @@ export interface Questions {
 export async function survey(visit: Visit, shell: Shell, questions: Questions = {}, first = ""): Promise<Survey> {
     const { dtdPath = "", kept = "", named = [] } = questions;
     const script = `${assignments({ path: visit.path })}${first}\nsurvey ${[dtdPath, kept, ...named].map(quote).join(" ")}`;
-    const replies = await shell.request([READ], script);
+    const replies = await shell.request([LOOK], script);
     const all = (head: string): string[] => replies.filter((reply) => reply.head === head).map(({ body }) => `${body}`);
     const [store] = all("store");
     const recorded = textOf(replies, "record");
@@ -117,7 +117,7 @@ export async function attributesOf(
     wanted: Required<FileAttributes>,
 ): Promise<Omit<LiveFile, "bytes" | "digest">> {
     const replies = await shell.request(
-        [READ],
+        [LOOK],
         `attributes ${[wanted.owner, wanted.group, wanted.mode].map(quote).join(" ")}`,
     );
     const [permissions, , owner, group] = textOf(replies, "listing")?.split(/\s+/) ?? [];

@@ -17,7 +17,7 @@ import {
     StoredState,
     withoutUndefined,
 } from "../state/format";
-import { count, firstLines } from "../state/wording";
+import { count, firstLines } from "../state/host-lists";
 import type { HostStatus, ServerConfigArgs } from "./args";
 import { prepare } from "./prepare";
 

@@ -3,10 +3,10 @@ import { diff, summarizeDiff } from "../../analysis/diff";
 import { hasErrors } from "../../document/finding";
 import { validateDocument } from "../../document/validate";
 import type { Template } from "../../document/write";
+import { Grouped } from "../state/host-lists";
 import type { Held } from "../state/plan";
 import { Redactor } from "../state/redact";
 import { documentOf } from "../state/texts";
-import { Grouped } from "../state/wording";
 import type { Change } from "./changes";
 
 const ENTRIES_SHOWN = 10;

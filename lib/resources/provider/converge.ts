@@ -1,12 +1,12 @@
 // Create, update and destroy: takes the hosts from a state to a plan, and says what happened.
 import type { Outcome, Rollout } from "../../deploy/types";
 import { Contents } from "../state/contents";
+import { count } from "../state/host-lists";
 import { Plan, State, targetOf } from "../state/plan";
 import { Redactor } from "../state/redact";
-import { count } from "../state/wording";
 import { Changes, changesFrom, isDone, stateAfter } from "./changes";
 import { EngineRun } from "./engine-run";
-import { restore } from "./on-destroy";
+import { restoreLeaving } from "./on-destroy";
 import { causesOf, notesOn, progressTo } from "./progress";
 
 export interface Converged {
@@ -59,7 +59,7 @@ export async function converge(
         engine.say(`${count(fleet.length, "host")}: ${tally}.`);
     }
     const current = state.hosts.map((held) => targetOf(held, held.seen.reached));
-    const { left, failures } = await restore(state.leaving, { owner, fleet: current, plan, redactor }, engine);
+    const { left, failures } = await restoreLeaving(state.leaving, { owner, fleet: current, plan, redactor }, engine);
     return { state: { ...state, leaving: left }, failures };
 }
 

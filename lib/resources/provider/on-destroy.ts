@@ -1,9 +1,9 @@
 // onDestroy "restore". Putting an original back readmits whoever was revoked since, so in any doubt it is not done.
 import { DeployError } from "../../deploy/errors";
 import type { Outcome, Owner, Target } from "../../deploy/types";
+import { count, listNames } from "../state/host-lists";
 import { Held, Plan, State, targetOf } from "../state/plan";
 import { Redactor } from "../state/redact";
-import { count, listNames } from "../state/wording";
 import { isDone } from "./changes";
 import { EngineRun, skipSetting } from "./engine-run";
 import { causesOf, notesOn, progressTo } from "./progress";
@@ -30,10 +30,14 @@ export async function destroy(id: string, state: State, engine: EngineRun): Prom
     const all = [...state.hosts, ...state.leaving];
     const owner = { project: state.project, stack: state.stack, id };
     const restoring = { owner, fleet: [], plan: state, redactor: new Redactor(all), isDelete: true };
-    return (await restore(all, restoring, engine)).failures;
+    return (await restoreLeaving(all, restoring, engine)).failures;
 }
 
-export async function restore(records: readonly Held[], restoring: Restoring, engine: EngineRun): Promise<Restored> {
+export async function restoreLeaving(
+    records: readonly Held[],
+    restoring: Restoring,
+    engine: EngineRun,
+): Promise<Restored> {
     const wanted = records.filter(({ values }) => values.onDestroy === "restore");
     const skipped = wanted.filter((held) => engine.skips(held));
     if (skipped.length > 0) {

@@ -1,7 +1,7 @@
 // What a preview says about an update, beside the engine's own diff.
 import { isDeepStrictEqual } from "node:util";
 import { PENDING } from "../../document/tree";
-import { Grouped } from "../state/wording";
+import { Grouped } from "../state/host-lists";
 import { describeAccess } from "./access-changes";
 import { Change, Changes } from "./changes";
 import { describeDrift } from "./refresh";

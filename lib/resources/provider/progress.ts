@@ -1,7 +1,7 @@
 // What the provider says while it works. The engine shows standard error live.
 import type { Outcome, Progress } from "../../deploy/types";
+import { firstLines, Grouped } from "../state/host-lists";
 import type { Redactor } from "../state/redact";
-import { firstLines, Grouped } from "../state/wording";
 
 /** Takes lines that hold no secret. */
 export type Say = (...lines: string[]) => void;

@@ -3,10 +3,10 @@ import { DeployError } from "../../deploy/errors";
 import type { Content, Inspection } from "../../deploy/types";
 import { Contents } from "../state/contents";
 import { withoutUndefined } from "../state/format";
+import { count, firstLines, Grouped, listNames } from "../state/host-lists";
 import { Held, Plan, State, targetOf } from "../state/plan";
 import { Redactor } from "../state/redact";
 import { changedLines, Found, maskFound } from "../state/texts";
-import { count, firstLines, Grouped, listNames } from "../state/wording";
 import { EngineRun, skipSetting } from "./engine-run";
 
 const DRIFTS_SHOWN = 20;

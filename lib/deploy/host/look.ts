@@ -2,7 +2,7 @@
 import { STORE_SUFFIX } from "./common";
 import { sh } from "./quote";
 
-export const READ = sh`
+export const LOOK = sh`
 # Follows symbolic links from $path, and sets $target.
 follow() {
     target=$path hops=0
