@@ -98,6 +98,6 @@ describe("ServerConfig: preview", () => {
             hosts: { a: { host: "a.invalid" }, b: { host: "b.invalid" } },
         });
         assert.ok(plan);
-        assert.equal(messages.warning.filter((message) => /preview\.test\.ts:\d+: .*SFTP/i.test(message)).length, 1);
+        assert.equal(messages.warning.filter((message) => /preview\.host\.test\.ts:\d+: .*SFTP/i.test(message)).length, 1);
     });
 });
