@@ -106,12 +106,12 @@ export class Visit {
     }
 
     /** A new login, which lasts until `run` ends. */
-    async open(port: number, withAccount = false): Promise<Shell> {
+    async open(port: number, withAccount = false, subsystem?: string): Promise<Shell> {
         const { connection, reached } = this.target;
         const nonce = randomBytes(8).toString("hex");
         const knownAs = [this.configuredPort, ...(reached ? [reached.configuredPort, reached.port] : [])];
         const command = bootstrapCommand(nonce, connection, withAccount);
-        const link = await this.shared.network.run(connection, { dial: port, knownAs }, command);
+        const link = await this.shared.network.run(connection, { dial: port, knownAs }, command, subsystem);
         const shell = new Shell(link, nonce, this.timeoutSeconds, () => this.roundTrips++);
         this.shells.push(shell);
         await shell.start(connection);

@@ -8,6 +8,8 @@ export interface Link {
     readonly stderr: Readable;
     /** Resolves, after the last output, when the command or the connection has ended. */
     readonly ended: Promise<Ending>;
+    /** Whether the subsystem that was asked for before the command ran, and exited 0. */
+    readonly granted?: boolean;
     client(): ClientFacts;
     close(): void;
 }

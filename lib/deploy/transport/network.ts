@@ -9,6 +9,7 @@ import { HostKeys } from "./host-keys";
 import { Link, Ports } from "./link";
 import { runWithOpenSsh } from "./openssh";
 import { LoggedIn, logIn, runCommand } from "./ssh2";
+import { grants, grantsToOpenSsh } from "./subsystem";
 
 const whereOf = (host: string, port: number): string => `${isIPv6(host) ? `[${host}]` : host}:${port}`;
 
@@ -18,13 +19,15 @@ export class Network {
     private readonly privateKeys = new PrivateKeys();
     private readonly bastions = new Map<string, Promise<LoggedIn>>();
 
-    /** Always a new login. */
-    async run(connection: Connection, ports: Ports, command: string): Promise<Link> {
+    /** Always a new login. A `subsystem` is asked for first: on that login, or with the system's ssh on one before it. */
+    async run(connection: Connection, ports: Ports, command: string, subsystem?: string): Promise<Link> {
         const { proxy, timeoutSeconds = DEFAULTS.timeoutSeconds } = connection;
         const key = this.privateKeys.of(connection);
         const tunnel = proxy && ((host: string, port: number) => this.tunnel(proxy, host, port, timeoutSeconds));
         if (connection.transport === "openssh") {
-            return runWithOpenSsh({ connection, ports, command, key, tunnel });
+            const request = { connection, ports, command, key, tunnel };
+            const granted = subsystem !== undefined && (await grantsToOpenSsh(request, subsystem, timeoutSeconds));
+            return { ...(await runWithOpenSsh(request)), granted };
         }
         const loggedIn = await logIn({
             login: connection,
@@ -34,7 +37,8 @@ export class Network {
             where: whereOf(connection.host, ports.dial),
             dial: () => tunnel?.(connection.host, ports.dial) ?? dial(connection.host, ports.dial, timeoutSeconds),
         });
-        return runCommand(loggedIn, command, timeoutSeconds);
+        const granted = subsystem !== undefined && (await grants(loggedIn, subsystem, timeoutSeconds));
+        return { ...(await runCommand(loggedIn, command, timeoutSeconds)), granted };
     }
 
     close(): void {

@@ -14,6 +14,8 @@ export interface OpenSshRequest {
     readonly connection: Connection;
     readonly ports: Ports;
     readonly command: string;
+    /** Whether `command` names a subsystem. */
+    readonly isSubsystem?: boolean;
     readonly key?: ParsedKey;
     readonly tunnel?: (host: string, port: number) => Promise<Duplex>;
 }
@@ -99,6 +101,7 @@ export async function runWithOpenSsh(request: OpenSshRequest): Promise<Link> {
         throw error;
     });
     const args = [...baseArguments(connection), "-p", String(ports.dial), ...options.flatMap((one) => ["-o", one])];
+    args.push(...(request.isSubsystem ? ["-s"] : []));
     // In a file, ssh's own words cannot be mixed up with the host's.
     const logFile = helpers.path("log");
     const log = (): string => (existsSync(logFile) ? readFileSync(logFile, "utf8") : "");
@@ -136,7 +139,7 @@ function endingOf(status: number | null, own: string, errors: string): Ending {
         return { status: status ?? undefined };
     }
     if (/^Authenticated to /m.test(own)) {
-        return {};
+        return /^subsystem request failed/m.test(own) ? { status } : {};
     }
     // A jump host's ssh writes to standard error.
     const log = `${errors}\n${own}`.replace(/^(debug1:|OpenSSH_).*$/gm, "");
