@@ -36,7 +36,8 @@ export function parseAddress(text: string): Address | undefined {
     if (family !== 4 && family !== 6) {
         return undefined;
     }
-    const bytes = ipaddr.parse(text).toByteArray();
+    // It also reads ::10.0.0.1 as ::ffff:10.0.0.1, which is another address. With its first zero written out, it does not.
+    const bytes = ipaddr.parse(text.replace(/^::(?=\d+\.)/, "0::")).toByteArray();
     return { family, value: bytes.reduce((sum, byte) => (sum << 8n) | BigInt(byte), 0n) };
 }
 

@@ -7,6 +7,7 @@ import { Block, DEFAULT_METHODS, Level, methodOf, Outcomes } from "../model/auth
 import { RequestKind } from "../model/decision";
 import { describeElement, listed, visible, within } from "../model/elements";
 import { Assumption } from "../model/facts";
+import { keyPremises } from "../model/keys";
 import { Model } from "../model/model";
 import { Choice, Match } from "../model/selectors";
 import { Extension, extensionsOf, Note } from "../model/space";
@@ -69,7 +70,7 @@ export class Tracer {
         this.extensions(model.extensions);
         if (this.connection()) {
             this.stage = "authentication";
-            this.extensions(extensionsOf(model.authentication.section));
+            this.extensions(model.authentication.extensions);
             const endings = model.authentication.builtIn ? this.builtInMethods() : this.level(model.authentication.top);
             this.stage = "services";
             endings.forEach((state) => this.services(state));
@@ -205,13 +206,11 @@ export class Tracer {
     }
 
     private builtInMethods(): State[] {
-        const { circuit, inputs } = this.model.space;
         const offered = `There are no authentication blocks, so the server offers ${listed(DEFAULT_METHODS)}.`;
-        const passes = circuit.any(DEFAULT_METHODS.map((method) => inputs.method(method)));
         this.assume("default-methods");
         const goesOn = this.conclude(
             undefined,
-            passes,
+            this.model.authenticates.whole,
             `${offered} The user passes one.`,
             `${offered} The user passes none.`,
         );
@@ -250,8 +249,15 @@ export class Tracer {
             block.branches.flatMap(({ methods }) => methods.map(methodOf)),
             "or",
         );
+        const holdsKey = this.reduce(this.model.space.inputs.method("publickey")) !== FALSE;
+        const premises = block.branches.flatMap(({ methods }) => methods.flatMap(keyPremises));
+        premises.forEach((fact) => this.assume(fact));
         if (open.length === 0) {
-            this.say(at, "deny", `It asks for ${offered}, which the user cannot pass.${this.withoutCa()}`);
+            const plain =
+                holdsKey && premises.includes("certificates-only")
+                    ? " Its signature algorithms take no plain key."
+                    : "";
+            this.say(at, "deny", `It asks for ${offered}, which the user cannot pass.${this.withoutCa() || plain}`);
         }
         // The client picks the method, so a way that surely succeeds is the one to show.
         const best = block.branches.find(
@@ -307,6 +313,7 @@ export class Tracer {
     private services(state: State): void {
         const { services } = this.model;
         this.extensions(extensionsOf(services.section));
+        this.assume(services.hasExtendedRule ? "extension-in-rule" : undefined);
         if (!services.section) {
             this.rule(undefined, state, "");
         } else if (state.group) {

@@ -5,6 +5,7 @@ import { methodOf } from "../model/authentication";
 import { RequestKind } from "../model/decision";
 import { bodyOf, within } from "../model/elements";
 import { Assumption } from "../model/facts";
+import { keyPremises } from "../model/keys";
 import { Model } from "../model/model";
 import { Match } from "../model/selectors";
 import { START } from "../model/state";
@@ -33,6 +34,7 @@ export function premises(model: Model, kinds: readonly RequestKind[]): Set<Assum
         "no-block-denies",
         !authentication.builtIn && !authentication.top.choice.matches.some(({ fits }) => fits === TRUE),
     );
+    assume("extension-in-rule", services.hasExtendedRule);
     assume("login-without-rule", services.section && !services.fallback && kinds.includes("login"));
     for (const { state, blocks } of authentication.levels) {
         for (const { at, branches } of blocks) {
@@ -40,6 +42,7 @@ export function premises(model: Model, kinds: readonly RequestKind[]): Set<Assum
                 "auth-none",
                 branches.some(({ methods }) => methods.some((method) => methodOf(method) === "none")),
             );
+            branches.flatMap(({ methods }) => methods.flatMap(keyPremises)).forEach((fact) => facts.add(fact));
             assume("mapper-position", within(at, "mapper").length > 0);
             assume("set-user", within(at, "set-user").length > 0);
             assume("deepest-set-group", state.group && at.element.attributes["set-group"]);

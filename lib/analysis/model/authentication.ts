@@ -2,11 +2,11 @@ import { Element, Located, pathOf } from "../../document/tree";
 import { METHOD_ELEMENTS } from "../../schema/elements";
 import { FALSE, Lit, TRUE } from "../logic/circuit";
 import { Holder } from "./certificates";
-import { remember, within } from "./elements";
+import { bodyOf, remember, within } from "./elements";
 import { LoginMethod } from "./methods";
 import { Choice } from "./selectors";
 import { Extension, extensionsBelow, extensionsOf } from "./space";
-import { START, State } from "./state";
+import { START, State, stateKey } from "./state";
 import { Surroundings } from "./tests";
 
 export const DEFAULT_METHODS: readonly LoginMethod[] = ["gssapi", "publickey", "keyboard-interactive", "password"];
@@ -63,6 +63,8 @@ export class Authentication {
     readonly top: Level;
     /** Every level, parents first. */
     readonly levels: Level[] = [];
+    /** The extensions that could bear on any chain. */
+    readonly extensions: readonly Extension[];
     private readonly built = new Map<Located | undefined, Map<string, Level>>();
 
     /** @param tested The kinds of test that the policy uses. What none of them reads is not tracked. */
@@ -71,6 +73,7 @@ export class Authentication {
         private readonly surroundings: Surroundings,
         private readonly tested: ReadonlySet<string>,
     ) {
+        this.extensions = [section, ...within(section, "auth-file-modes")].flatMap(extensionsOf);
         this.top = this.level(undefined, START);
         this.levels.reverse();
     }
@@ -92,10 +95,10 @@ export class Authentication {
     outcomes(then: (ending: Level) => Lit, passes?: Passes): Outcomes {
         const { space } = this.surroundings;
         const { circuit } = space;
-        const can: Passes = (method, element) => {
+        const can = (method: LoginMethod, at?: Located): Lit => {
             const holder = HOLDERS[method];
-            const able = passes ? passes(method, element) : space.inputs.method(method);
-            return holder ? circuit.and(able, this.surroundings.acceptable[holder]) : able;
+            const able = passes ? passes(method, at?.element) : space.inputs.method(method);
+            return holder ? circuit.and(able, this.surroundings.takes(holder, at)) : able;
         };
         const byDefault = circuit.any(DEFAULT_METHODS.map((method) => can(method)));
         const opens = (block: Block, { methods }: Branch): Lit => {
@@ -103,12 +106,14 @@ export class Authentication {
                 return block.empty ? circuit.choose(space.rival("empty-block-admits"), byDefault, TRUE) : TRUE;
             }
             const passed = (at: Located): Lit =>
-                methodOf(at) === "none" ? TRUE : can(methodOf(at) as LoginMethod, at.element);
+                methodOf(at) === "none" ? TRUE : can(methodOf(at) as LoginMethod, at);
             return circuit.any(methods.map(passed));
         };
         const through = (block: Block): Lit => {
             const ways = block.branches.map((branch) => circuit.and(opens(block, branch), from(branch.next)));
-            return space.unless(block.extensions, circuit.and(block.mapped, circuit.any(ways)));
+            const content =
+                block.extensions.length > 0 ? `${bodyOf(block.at)} ${stateKey(block.branches[0].next.state)}` : "";
+            return space.unless(block.extensions, circuit.and(block.mapped, circuit.any(ways)), content);
         };
         const results = new Map<Level, Lit>();
         const from = (level: Level): Lit =>
@@ -119,7 +124,7 @@ export class Authentication {
                 return level.choice.select((index) => through(level.blocks[index]), endsHere);
             });
         const admitted = this.builtIn ? circuit.and(byDefault, then(this.top)) : from(this.top);
-        return { whole: space.unless(extensionsOf(this.section), admitted), from, opens };
+        return { whole: space.unless(this.extensions, admitted), from, opens };
     }
 
     private level(parent: Located | undefined, state: State): Level {

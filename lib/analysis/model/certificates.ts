@@ -1,8 +1,7 @@
 // Tests of one field of a user's or a host's certificate.
-import { isPending, isSecret, Located } from "../../document/tree";
+import { isSecret, Located } from "../../document/tree";
 import { FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { ANY_RUN, globPattern, globPieces, literalPattern, Pattern, Piece, piecesPattern } from "../logic/pattern";
-import { within } from "./elements";
 import { setAt, Situation, Text, valueAt } from "./inputs";
 import { Space } from "./space";
 import { Subject, ValueReader } from "./values";
@@ -42,18 +41,6 @@ export function issuedBy(space: Space, holder: Holder, { element }: Located): Li
     return space.inputs.fits(issuers, literalPattern(element.attributes.name), isSecret(element, "name"));
 }
 
-/** That the holder gives a plain key, or a certificate of a CA that this `cert-validation` has. */
-export function isAcceptable(space: Space, holder: Holder, validation: Located | undefined): Lit {
-    const unnamed = validation?.element.children.some(
-        (one) => one.extension || (one.name === "ca-certificate" && isPending(one, "name")),
-    );
-    if (unnamed) {
-        return TRUE;
-    }
-    const issued = within(validation, "ca-certificate").map((authority) => issuedBy(space, holder, authority));
-    return space.circuit.any([not(hasCertificate(space, holder)), ...issued]);
-}
-
 /** @param renamed Whether `set-user` has run, after which it is not known which name is put for `%username%`. */
 export function testCertificate(reader: ValueReader, holder: Holder, renamed: boolean): { fits?: Lit; defined: Lit } {
     const { space, element } = reader;
@@ -62,8 +49,10 @@ export function testCertificate(reader: ValueReader, holder: Holder, renamed: bo
     const variable = fieldVariable(space, holder, field);
     const subject = reader.subject(variable);
     const distinguished = DISTINGUISHED.includes(field);
-    const optional = (name: string, extra: Piece[]): Piece[][] =>
-        distinguished && element.attributes[name] === "yes" ? [[], extra] : [[]];
+    const partial = ["ignore-prefix", "ignore-suffix"].filter(
+        (name) => distinguished && element.attributes[name] === "yes",
+    );
+    const optional = (name: string, extra: Piece[]): Piece[][] => (partial.includes(name) ? [[], extra] : [[]]);
 
     const globFits = (name: string, glob: string): Lit => {
         const ignoresCase = name === "pattern";
@@ -77,7 +66,7 @@ export function testCertificate(reader: ValueReader, holder: Holder, renamed: bo
             return circuit.any(patterns(globPieces(glob)).map((pattern) => subject(pattern, reader.secret(name))));
         }
         const key = JSON.stringify([holder, field, patterns([glob]).map(({ source }) => source)]);
-        return renamed ? space.gap("computed-value", key) : tiedToLogin(reader, key, variable, glob, patterns);
+        return renamed ? reader.unknown("computed-value", key) : tiedToLogin(reader, key, variable, glob, patterns);
     };
     const globs = (name: string): Lit => {
         if (/[*?]/.test(element.attributes[name])) {
@@ -89,7 +78,12 @@ export function testCertificate(reader: ValueReader, holder: Holder, renamed: bo
     };
     const regexp = (name: string): Lit => {
         const fits = reader.regexp(name, distinguished ? spaced(space, holder, field) : subject);
-        return SUBSTITUTION.test(element.attributes[name]) ? space.gap("computed-value", fits) : fits;
+        if (SUBSTITUTION.test(element.attributes[name])) {
+            return reader.unknown("computed-value", element.attributes[name] + partial.join());
+        }
+        return partial.length === 0
+            ? fits
+            : circuit.or(fits, reader.unknown("several-attributes", element.attributes[name] + partial.join()));
     };
 
     const present = hasCertificate(space, holder);

@@ -1,6 +1,6 @@
 import { attribute, isSecret, Located, shown } from "../../document/tree";
 import { constant, FALSE, Lit, not, TRUE } from "../logic/circuit";
-import { ANY_RUN, globPieces, literalPattern, Pattern, piecesPattern } from "../logic/pattern";
+import { ANY_RUN, globPieces, Piece, piecesPattern } from "../logic/pattern";
 import { Decision, Reason } from "./decision";
 import { Text } from "./inputs";
 import { Space } from "./space";
@@ -9,9 +9,22 @@ export function commandLine({ inputs }: Space): Text {
     return inputs.text(["command"], "the command line", { ordinary: "id", kind: "line" });
 }
 
-/** The attribute that holds a command element's program, if it has one. */
-export function applicationKey({ element }: Located): string | undefined {
-    return ["application-case-sensitive", "application"].find((name) => element.attributes[name] !== undefined);
+const APPLICATIONS = ["application-case-sensitive", "application"];
+
+/** The attributes that hold a command element's program. */
+function applicationKeys({ element }: Located): string[] {
+    return APPLICATIONS.filter((name) => element.attributes[name] !== undefined);
+}
+
+/** The first of them, for a label. */
+export function applicationKey(at: Located): string | undefined {
+    return applicationKeys(at)[0];
+}
+
+function programOf(at: Located): string {
+    return applicationKeys(at)
+        .map((key) => shown(at.element, key))
+        .join(" or ");
 }
 
 export function isForced({ element }: Located): boolean {
@@ -19,7 +32,7 @@ export function isForced({ element }: Located): boolean {
 }
 
 export function forcedInstead(forced: Located): string {
-    return `The forced command ${shown(forced.element, applicationKey(forced) ?? "application")} runs instead.`;
+    return `The forced command ${programOf(forced)} runs instead.`;
 }
 
 /** @param terminalDenied The element that denies the terminal, if one does. */
@@ -53,51 +66,74 @@ function orderOf(read: readonly (Decision & { at: Located })[]): string {
         if (runs.at(-1)?.kind !== kind) {
             runs.push({ kind, members: new Set() });
         }
-        runs.at(-1)!.members.add(`${granted} ${listed?.[0].fits}`);
+        runs.at(-1)!.members.add(`${granted} ${listed?.map(({ fits }) => fits).join(" ")}`);
     }
     return runs.map(({ kind, members }) => `${kind} ${[...members].sort().join()}`).join(";");
 }
 
 function readCommand(space: Space, at: Located, terminalDenied?: Located): Decision & { at: Located } {
-    const { circuit, inputs } = space;
-    const { element } = at;
-    const key = applicationKey(at);
-    const action = attribute(element, "action");
+    const { circuit } = space;
+    const keys = applicationKeys(at);
+    const action = attribute(at.element, "action");
     const say = (when: Lit, text: string): Reason => ({ at, when, text, fact: "command-lists" });
-    if (!key) {
+    if (keys.length === 0) {
         const granted = constant(action === "allow");
         return { at, granted, reasons: () => [say(TRUE, `Commands are ${granted === TRUE ? "allowed" : "denied"}.`)] };
     }
-    const program = element.attributes[key];
-    const line = (pattern: Pattern): Lit => inputs.fits(commandLine(space), pattern, isSecret(element, key));
+    const readings = keys.map((key) => readApplication(space, at, key));
+    const covered = space.several(
+        at.element,
+        keys,
+        readings.map((one) => one.covered),
+    );
+    const same = circuit.any(readings.map((one) => one.same));
+    const listed = readings.map((one) => ({ at, fits: one.same }));
     if (action === "forced") {
-        const same = line(literalPattern(program));
         const reasons = (): Reason[] => [
             { at, when: same, text: "This is the forced command, so it runs." },
             { at, when: not(same), text: `${forcedInstead(at)} It finds the request in SSH2_ORIGINAL_COMMAND.` },
         ];
-        return { at, granted: same, listed: [{ at, fits: same }], reasons };
+        return { at, granted: covered, listed, reasons };
     }
-    const ignoresCase = key === "application";
-    const same = line(literalPattern(program, ignoresCase));
     if (action === "deny") {
-        const granted = terminalDenied ? FALSE : circuit.and(not(same), space.gap("deny-application"));
+        const granted = terminalDenied ? FALSE : circuit.and(not(covered), space.gap("deny-application"));
         const text = "The terminal is denied, which denies every command that is not allowed explicitly.";
         const others: Reason[] = terminalDenied ? [{ at: terminalDenied, when: not(same), text }] : [];
-        return {
-            at,
-            granted,
-            listed: [{ at, fits: same }],
-            reasons: () => [say(terminalDenied ? same : TRUE, `${shown(element, key)} is denied.`), ...others],
-        };
+        const reasons = (): Reason[] => [say(terminalDenied ? same : TRUE, `${programOf(at)} is denied.`), ...others];
+        return { at, granted, listed, reasons };
     }
-    const loosely = [globPieces(program), [...globPieces(program), " ", ANY_RUN] as const];
-    const near = circuit.any(loosely.map((pieces) => line(piecesPattern(pieces, ignoresCase))));
-    const granted = circuit.or(same, circuit.and(near, space.gap("command-arguments")));
     const reasons = (): Reason[] => [
-        say(granted, `${shown(element, key)} is allowed.`),
-        say(not(granted), `This allows only ${shown(element, key)}.`),
-        { when: circuit.differ(same, line(literalPattern(program, !ignoresCase))), fact: "letter-case" },
+        say(covered, `${programOf(at)} is allowed.`),
+        say(not(covered), `This allows only ${programOf(at)}.`),
+        ...readings.map((one): Reason => ({ when: circuit.differ(one.same, one.otherCase()), fact: "letter-case" })),
     ];
-    return { at, granted, listed: [{ at, fits: same }], reasons };
+    return { at, granted: covered, listed, reasons };
+}
+
+/** That the request is the very line that an attribute holds, and that the attribute covers it. */
+function readApplication(space: Space, at: Located, key: string): { same: Lit; covered: Lit; otherCase: () => Lit } {
+    const { circuit, inputs } = space;
+    const program = at.element.attributes[key];
+    const ignoresCase = key === "application" && !isForced(at);
+    const line = (pieces: readonly Piece[], caseless = ignoresCase): Lit =>
+        inputs.fits(commandLine(space), piecesPattern(pieces, caseless), isSecret(at.element, key));
+    const same = line([program]);
+    const otherCase = (): Lit => line([program], !ignoresCase);
+    if (isForced(at)) {
+        const expands = /SSH2?_ORIGINAL_COMMAND/i.test(program) ? space.gap("forced-expansion", program) : FALSE;
+        return { same, covered: circuit.or(same, expands), otherCase };
+    }
+    const withArguments = (pieces: readonly Piece[]): Lit =>
+        circuit.or(line(pieces), circuit.and(line([...pieces, " ", ANY_RUN]), space.gap("command-arguments")));
+    const wild = /[*?]/.test(program)
+        ? circuit.and(withArguments(globPieces(program)), space.gap("command-arguments", "wildcards"))
+        : FALSE;
+    return { same, covered: circuit.or(withArguments([program]), wild), otherCase };
+}
+
+/** That the rule's forced command is overridden by a command element of another kind. */
+export function forcedYields(space: Space, elements: readonly Located[]): Lit {
+    const kinds = elements.map((at) => `${attribute(at.element, "action")} ${applicationKeys(at).length > 0}`);
+    const order = kinds.filter((kind, index) => kind !== kinds[index - 1]).join();
+    return elements.every(isForced) ? FALSE : space.gap("mixed-commands", `forced ${order}`);
 }

@@ -72,7 +72,7 @@ export function signature(element: Element, omit: readonly string[] = []): strin
         .sort();
     const text = isPending(element, TEXT) ? identity(element) : textOf(element);
     const kept = element.children.filter(({ name }) => !omit.includes(name));
-    if (/^(cert-validation|rule|selector|tunnel-.*)$/.test(element.name)) {
+    if (/^(cert-validation|rule|tunnel-.*)$/.test(element.name)) {
         kept.sort((a, b) => Number(a.name > b.name) - Number(a.name < b.name));
     }
     const children = kept.map((nested) => signature(nested));

@@ -9,6 +9,7 @@ export const ASSUMPTIONS = {
     "empty-selector": "An empty selector matches everyone, even beside others.",
     "comma-list": "A value with commas lists alternatives.",
     "letter-case": "Names and patterns ignore case, and their case-sensitive twins do not.",
+    "domain-prefix": "A name is compared as it is given, so Administrator does not match CORP\\Administrator.",
     wildcards: "* and ? are wildcards outside user and group names too.",
     egrep: "Regular expressions are in Tectia's egrep dialect.",
     "range-ends": "A range of ids, ports or key lengths includes both its ends.",
@@ -27,6 +28,8 @@ export const ASSUMPTIONS = {
     "no-block-denies": "A login that matches no top-level authentication block is refused.",
     "empty-block-admits": "A top-level block with no methods and no children admits with no credential.",
     "auth-none": "auth-none is passed with no credential.",
+    "certificates-only": "A method whose signature-algorithms are all for certificates takes no plain key.",
+    "named-client": "A client that has a DNS name passes require-dns-match.",
     "submethod-not-password":
         "PAM, LAM and every other keyboard-interactive submethod but password ask for something other than the account's password.",
     "mapper-position": "A mapper runs after its block's methods and before its children.",
@@ -34,6 +37,8 @@ export const ASSUMPTIONS = {
     "deepest-set-group": "Of several set-group values on a path, the deepest wins.",
     "first-group": "A user joins only the first matching group, and gets the first rule that names it or no group.",
     "login-without-rule": "A login that no service rule covers is still authenticated.",
+    "extension-in-rule":
+        "An unknown element or attribute in a service rule bears only on the requests of the logins that get that rule.",
     "default-services": "With no services element, terminal, commands, tunnels and SFTP are allowed.",
     "omitted-allows": "A rule that does not mention terminal, commands or local tunnels allows them.",
     "unlisted-subsystem": "A subsystem other than SFTP that the rule does not define cannot run.",
@@ -69,15 +74,25 @@ export const GAPS = {
     "mixed-commands": "which of several contrary command elements counts (keep one kind)",
     "command-arguments":
         "whether an application is compared with the whole command line, and takes wildcards (force the command instead)",
+    "forced-expansion":
+        "what a forced command that expands SSH2_ORIGINAL_COMMAND lets the client run (force a program that reads the variable itself)",
     "deny-application": "what a command deny with an application means for other commands (list the allowed ones)",
     "regexp-case": "whether regular expressions ignore case (spell out both cases, as in [Aa])",
     "regexp-escape":
         "what an escape or a doubled repeat in a regular expression means to Tectia (write it another way)",
     "list-spaces": "whether spaces around the commas of a list are dropped (remove them)",
-    "several-attributes": "how several attributes of one test combine (keep one)",
+    "several-attributes": "how several attributes of one element combine (keep one)",
     "short-circuit":
         'whether matching stops before it reaches a test of undefined data (set allow-undefined="yes" on that test)',
     "second-key": "which key a selector sees after two public-key or host-based steps (test it after the first)",
+    "untrusted-ca":
+        'whether a certificate passes when its CA has trusted="no" (trust that CA, or name the trusted one above it)',
+    "key-algorithms":
+        "whether a key or certificate passes signature-algorithms that have no known name for its kind (add one)",
+    "general-algorithms":
+        "which methods the signature-algorithms of the settings bind (put the list on each auth-publickey instead)",
+    "dns-match":
+        "whether require-dns-match refuses a client whose DNS name the server does not have (match only clients with a name, or drop it)",
     "computed-value": "a value that the server reads from a file or expands at login (write it out in the policy)",
 } as const;
 

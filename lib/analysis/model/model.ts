@@ -3,9 +3,10 @@ import { FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { literalPattern } from "../logic/pattern";
 import { IPV4, IPV6, MAPPED } from "./addresses";
 import { Authentication, Level, Outcomes, Passes } from "./authentication";
-import { Holder, isAcceptable } from "./certificates";
+import { Holder } from "./certificates";
 import { Decision, RequestKind, ServiceKind } from "./decision";
 import { bodyOf, remember, within } from "./elements";
+import { keysOf } from "./keys";
 import { Listeners } from "./listeners";
 import { Rules, subsystemName } from "./rule";
 import { Choice } from "./selectors";
@@ -71,26 +72,25 @@ export class Model {
 
         this.params = params;
         const resolves = settings ? space.says(settings, "resolve-client-hostname", "yes") : TRUE;
-        const [validation] = within(params, "cert-validation");
-        const trustsCa = within(params, "cert-validation").some(({ element }) =>
-            element.children.some(({ name, extension }) => name === "ca-certificate" || extension),
-        );
         const surroundings = (this.surroundings = {
             space,
             listeners: new Listeners(space, params),
             resolves,
-            trustsCa,
-            acceptable: {
-                certificate: isAcceptable(space, "certificate", validation),
-                hostCertificate: isAcceptable(space, "hostCertificate", validation),
-            },
+            ...keysOf(space, params, resolves),
         });
         const [connections] = within(root, "connections");
         this.connections = Choice.of(within(connections, "connection"), START, surroundings, "connections");
         this.authentication = new Authentication(within(root, "authentication-methods")[0], surroundings, this.tested);
         this.services = new Services(within(root, "services")[0], surroundings);
         this.rules = new Rules(space);
-        const general = within(params, "settings", "listener", "address-family", "domain-policy");
+        const general = within(
+            params,
+            "settings",
+            "listener",
+            "address-family",
+            "domain-policy",
+            "pluggable-authentication-modules",
+        );
         this.extensions = [root, params, connections, ...general].flatMap(extensionsOf);
         const only = (type: string, others: typeof IPV4): Lit =>
             family
@@ -113,7 +113,7 @@ export class Model {
 
     /** What goes without saying of a certificate whose CAs are not given: where there are any, one vouches for it. */
     vouched(holder: Holder): Lit {
-        return this.surroundings.trustsCa ? this.surroundings.acceptable[holder] : TRUE;
+        return this.surroundings.trustsCa ? this.surroundings.vouched[holder] : TRUE;
     }
 
     /** That the user gets through authentication, and `then` is true of the service rule. */

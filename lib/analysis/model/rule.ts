@@ -2,7 +2,7 @@
 import { attribute, isSecret, Located } from "../../document/tree";
 import { constant, FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { literalPattern } from "../logic/pattern";
-import { decideCommand, forcedInstead, isForced } from "./commands";
+import { decideCommand, forcedInstead, forcedYields, isForced } from "./commands";
 import { Decision, Reason, ServiceKind } from "./decision";
 import { allows, remember, signature, visible, within } from "./elements";
 import { Text } from "./inputs";
@@ -86,11 +86,11 @@ export class Rules {
         const forced = (): Located | undefined => within(rule, "command").find(isForced);
         switch (kind) {
             case "terminal":
-                return decideTerminal(own[0], forced());
+                return decideTerminal(space, own[0], within(rule, "command"));
             case "command":
                 return decideCommand(space, own, terminalDenied());
             case "sftp":
-                return this.decideSubsystem(sftpElements(rule), forced());
+                return this.decideSubsystem(sftpElements(rule), forced(), own.length > 0);
             case "subsystem":
                 return this.decideOthers(own, forced());
             case "x11":
@@ -121,12 +121,17 @@ export class Rules {
         return always(TRUE, { at, text: `${what} is allowed${at ? "" : " by default"}.` });
     }
 
-    /** @param elements Those of one type. There may be none only for SFTP. */
-    private decideSubsystem(elements: readonly Located[], forced?: Located): Decision {
+    /**
+     * @param elements Those of one type. There may be none only for SFTP.
+     * @param listsAny Whether the rule has any subsystem, which may displace a built-in list.
+     */
+    private decideSubsystem(elements: readonly Located[], forced?: Located, listsAny = true): Decision {
         const { space } = this;
         const opinions = elements.map((at) => constant(allows(at)));
         const allowed =
-            elements.length === 0 ? space.gap("silent-sftp") : space.consensus("repeated-subsystem", opinions);
+            elements.length === 0
+                ? space.gap("silent-sftp", `${listsAny}`)
+                : space.consensus("repeated-subsystem", opinions);
         const describe = (at: Located): Reason => ({
             at,
             when: TRUE,
@@ -174,9 +179,12 @@ function jail({ element }: Located): string {
     return attribute(element, "chroot") === undefined ? "" : `, jailed in ${visible(element, "chroot")}`;
 }
 
-function decideTerminal(at?: Located, forced?: Located): Decision {
+function decideTerminal(space: Space, at: Located | undefined, commands: readonly Located[]): Decision {
+    const forced = commands.find(isForced);
     if (forced) {
-        return always(FALSE, { at: forced, text: `There is no shell. ${forcedInstead(forced)}` });
+        const granted = !at || allows(at) ? forcedYields(space, commands) : FALSE;
+        const text = `There is no shell. ${forcedInstead(forced)}`;
+        return { granted, reasons: () => [{ at: forced, when: not(granted), text }] };
     }
     if (!at) {
         return always(TRUE, { text: "The terminal is not mentioned, so it is allowed.", fact: "omitted-allows" });

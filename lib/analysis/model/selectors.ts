@@ -3,9 +3,9 @@ import { Located } from "../../document/tree";
 import { align } from "../logic/align";
 import { FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { FirstMatch } from "../logic/first-match";
-import { remember, signature, within } from "./elements";
+import { bodyOf, remember, signature, within } from "./elements";
 import { extensionsOf, Note, Space } from "./space";
-import { State } from "./state";
+import { State, stateKey } from "./state";
 import { compileTest, Surroundings, Test } from "./tests";
 
 /** The selectors of one connection rule, authentication block, group or guarantee. */
@@ -25,17 +25,23 @@ export function compileMatch(elements: readonly Located[], state: State, surroun
     const { circuit } = space;
     const notes: Note[] = [];
     const selectors = elements.map((selector) => within(selector).map((at) => compileTest(at, state, surroundings)));
-    const compiled = selectors.map((tests, index) => compileSelector(space, elements[index], tests, notes));
+    const compiled = selectors.map((tests, index) => compileSelector(space, elements[index], tests, state, notes));
     const fits = elements.length === 0 ? TRUE : circuit.any(compiled.map((selector) => selector.fits));
     const meetsUndefined = circuit.any(compiled.map((selector) => selector.meetsUndefined));
 
     let error = FALSE;
     if (meetsUndefined !== FALSE) {
-        const sure = compiled.reduceRight(
-            (later, one) => circuit.or(one.stuck, circuit.and(not(one.fits), later)),
-            FALSE,
+        const ends = new FirstMatch(
+            circuit,
+            compiled.map((one) => circuit.or(one.stuck, one.fits)),
         );
-        error = circuit.or(sure, circuit.and(meetsUndefined, space.gap("short-circuit", `${fits} ${meetsUndefined}`)));
+        const sure = ends.select((index) => compiled[index].stuck, FALSE);
+        // Where matching stops depends on the order in which the tests are written.
+        const order = selectors.map((tests, index) => [
+            compiled[index].meetsUndefined,
+            ...tests.map((test) => [test.kind, test.fits, test.fails]),
+        ]);
+        error = circuit.or(sure, circuit.and(meetsUndefined, space.gap("short-circuit", JSON.stringify(order))));
         notes.push({ fact: "undefined-stops", when: () => error });
     }
     const empty = selectors.filter((tests) => tests.length === 0).length;
@@ -51,6 +57,7 @@ function compileSelector(
     space: Space,
     selector: Located,
     tests: readonly Test[],
+    state: State,
     notes: Note[],
 ): { fits: Lit; meetsUndefined: Lit; stuck: Lit } {
     const { circuit } = space;
@@ -73,7 +80,7 @@ function compileSelector(
     }
     const extensions = extensionsOf(selector);
     if (extensions.length > 0) {
-        const content = signature(selector.element);
+        const content = `${signature(selector.element)} ${stateKey(state)}`;
         const unknown = (what: string): Lit => space.unless(extensions, fits, `${content} ${what}`);
         return { fits: unknown("fits"), meetsUndefined: unknown("undefined"), stuck: FALSE };
     }
@@ -145,5 +152,16 @@ export class Choice {
 }
 
 export function matchesOf(items: readonly Located[], state: State, surroundings: Surroundings): Match[] {
-    return items.map((item) => compileMatch(within(item, "selector"), state, surroundings));
+    const { space } = surroundings;
+    return items.map((item) => {
+        const match = compileMatch(within(item, "selector"), state, surroundings);
+        const extensions = extensionsOf(item);
+        if (extensions.length === 0) {
+            return match;
+        }
+        // An unknown name beside the selectors may be one more, or a limit on them.
+        const content = `${bodyOf(item)} ${stateKey(state)}`;
+        const unknown = (what: string): Lit => space.unless(extensions, match.fits, `${what} ${content}`);
+        return { ...match, fits: unknown("fits"), error: space.circuit.and(match.error, unknown("stops")) };
+    });
 }

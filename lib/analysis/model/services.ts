@@ -4,7 +4,7 @@ import { Lit } from "../logic/circuit";
 import { bodyOf, identity, remember, signature, within } from "./elements";
 import { Choice, matchesOf } from "./selectors";
 import { extensionsOf } from "./space";
-import { State } from "./state";
+import { State, stateKey } from "./state";
 import { Surroundings } from "./tests";
 
 /** The groups in one state, under both readings of how they choose a rule. */
@@ -23,6 +23,8 @@ export class Services {
     /** A group or rule whose name is not known yet. */
     readonly unnamed?: Located;
     private readonly named = new Map<string, Located>();
+    /** The groups that have extensions, by name. */
+    private readonly extended: ReadonlyMap<string, Located>;
     private readonly byState = new Map<string, Groups>();
 
     constructor(
@@ -30,6 +32,8 @@ export class Services {
         private readonly surroundings: Surroundings,
     ) {
         this.groups = within(section, "group");
+        const extended = this.groups.filter((group) => extensionsOf(group).length > 0);
+        this.extended = new Map(extended.map((group) => [group.element.attributes.name, group]));
         this.rules = within(section, "rule");
         this.unnamed = within(section).find(({ element }) => isPending(element, "name") || isPending(element, "group"));
         for (const rule of this.rules) {
@@ -40,6 +44,11 @@ export class Services {
             }
             remember(this.named, group, () => rule);
         }
+    }
+
+    /** Whether an answer rests on `extension-in-rule`. */
+    get hasExtendedRule(): boolean {
+        return this.rules.some((rule) => extensionsOf(rule).length > 0);
     }
 
     /** The first rule that names this group, or none. */
@@ -82,17 +91,15 @@ export class Services {
     select(then: (rule: Located | undefined, state: State) => Lit): (state: State) => Lit {
         const { space } = this.surroundings;
         const results = new Map<string, Lit>();
+        const inGroup = (name: string, state: State): Lit => {
+            const group = this.extended.get(name);
+            const value = then(this.ruleFor(name), state);
+            return group ? space.unless(extensionsOf(group), value, `${bodyOf(group)} ${stateKey(state)}`) : value;
+        };
         const byGroups = (state: State): Lit => {
             const under = (choice: Choice): Lit =>
                 choice.select(
-                    (index) => {
-                        const group = choice.items[index];
-                        const extensions = extensionsOf(group);
-                        const value = then(this.ruleOf(group), state);
-                        return extensions.length > 0
-                            ? space.unless(extensions, value, signature(group.element, ["name"]))
-                            : value;
-                    },
+                    (index) => inGroup(choice.items[index].element.attributes.name, state),
                     then(this.fallback, state),
                 );
             const { main, rival } = this.groupsIn(state);
@@ -103,7 +110,7 @@ export class Services {
         return (state) => {
             const { group } = state;
             const value = group
-                ? then(this.ruleFor(group.element.attributes["set-group"]), state)
+                ? inGroup(group.element.attributes["set-group"], state)
                 : remember(results, this.keyOf(state), () => byGroups(state));
             const waiting = group && isPending(group.element, "set-group") ? group : this.unnamed;
             return waiting ? space.pending(waiting, `rule ${value}`) : space.unless(extensionsOf(this.section), value);

@@ -40,7 +40,10 @@ export class Space {
         return this.doubt(`rival ${fact}`, () => ({ kind: "rival", text: `whether ${RIVALS[fact]} [${fact}]` }));
     }
 
-    /** @param instance Tells apart the cases that the server may answer differently. */
+    /**
+     * @param instance Tells apart the cases that the server may answer differently. For one login, all that share an
+     * instance get one answer, in two policies too: so it must hold everything that the answer could turn on.
+     */
     gap(gap: Gap, instance: string | number = ""): Lit {
         return this.doubt(`gap ${gap} ${instance}`, () => ({ kind: "gap", text: `${GAPS[gap]} [${gap}]` }));
     }
@@ -62,6 +65,11 @@ export class Space {
         }
         const instance = order ?? opinions.filter((opinion, index) => opinion !== opinions[index - 1]).join();
         return this.circuit.choose(this.gap(gap, instance), any, all);
+    }
+
+    /** What the attributes of one element agree on, where each could stand alone. */
+    several({ name }: Element, attributes: readonly string[], opinions: readonly Lit[]): Lit {
+        return this.consensus("several-attributes", opinions, `${name} ${attributes.join()} ${opinions.join()}`);
     }
 
     /** That an attribute has this value. */
@@ -121,6 +129,9 @@ export interface Extension {
     readonly content: string;
 }
 
+/** The first of these that matches is used, so it may matter where an extension stands among them. */
+const ORDERED = new Set(["connection", "authentication", "group", "rule"]);
+
 /** The extensions on an element and directly in it, less the later releases' names that decide no access. */
 export function extensionsOf(at: Located | undefined): Extension[] {
     const element = at?.element;
@@ -132,11 +143,15 @@ export function extensionsOf(at: Located | undefined): Extension[] {
     const attributes = (element.extensionAttributes ?? [])
         .filter((name) => !isLaterAttribute(element.name, name))
         .map((name) => ({ at, name, content: JSON.stringify([element.name, name, valueOf(name)]) }));
-    const children = locatedChildren(at)
-        .map((nested) => nested.element)
-        .filter((nested) => nested.extension)
-        .filter(({ name }) => element.name.startsWith("tunnel-") || !isLaterElement(element.name, name))
-        .map((nested) => ({ at, name: nested.name, content: signature(nested) }));
+    const children: Extension[] = [];
+    let rulesBefore = 0;
+    for (const nested of element.children) {
+        if (!nested.extension) {
+            rulesBefore += Number(ORDERED.has(nested.name));
+        } else if (element.name.startsWith("tunnel-") || !isLaterElement(element.name, nested.name)) {
+            children.push({ at, name: nested.name, content: `${element.name} ${rulesBefore} ${signature(nested)}` });
+        }
+    }
     return [...attributes, ...children];
 }
 

@@ -1,4 +1,5 @@
 import { Located } from "../../document/tree";
+import { signature } from "./elements";
 
 /** What the authentication blocks passed so far have done to a login. */
 export interface State {
@@ -14,3 +15,13 @@ export interface State {
 }
 
 export const START: State = { keys: 0, hosts: 0, writers: [] };
+
+/** Equal for states that say the same, in any policy. It holds secrets: compare it, never show it. */
+export function stateKey({ keys, hosts, account, writers }: State): string {
+    return JSON.stringify([
+        keys,
+        hosts,
+        account && signature(account.element),
+        writers.map(({ element }) => signature(element)),
+    ]);
+}

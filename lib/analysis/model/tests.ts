@@ -1,13 +1,17 @@
 // The ten kinds of test that a selector can hold.
 import { kindOf } from "../../document/compare";
-import { attribute, isPending, Located, TEXT } from "../../document/tree";
+import { attribute, Element, isPending, Located, TEXT } from "../../document/tree";
 import { constant, FALSE, Lit, not, TRUE } from "../logic/circuit";
-import { hasCertificate, Holder, testCertificate } from "./certificates";
-import { signature } from "./elements";
+import { FirstMatch } from "../logic/first-match";
+import { Pattern } from "../logic/pattern";
+import { hasCertificate, testCertificate } from "./certificates";
+import { clientName, hasDnsName } from "./client-name";
+import { signature, within } from "./elements";
 import { Count, IDS, Path, Text } from "./inputs";
+import { Keys } from "./keys";
 import { Listeners } from "./listeners";
 import { extensionsOf, Note, Space } from "./space";
-import { State } from "./state";
+import { START, State, stateKey } from "./state";
 import { Subject, ValueReader } from "./values";
 
 /** One child of a selector. */
@@ -23,15 +27,11 @@ export interface Test {
     readonly notes: readonly Note[];
 }
 
-export interface Surroundings {
+export interface Surroundings extends Keys {
     readonly space: Space;
     readonly listeners: Listeners;
     /** That the server looks up its clients' names. */
     readonly resolves: Lit;
-    /** Whether any CA is configured. Without one, a certificate passes no method. */
-    readonly trustsCa: boolean;
-    /** That the key is a plain one, or a certificate of a configured CA. */
-    readonly acceptable: Readonly<Record<Holder, Lit>>;
     /** Set for a guarantee's own selectors, which describe the login and not what it has done so far. */
     readonly guarantee?: boolean;
 }
@@ -70,17 +70,21 @@ export function compileTest(at: Located, state: State, surroundings: Surrounding
     const { space, guarantee } = surroundings;
     const { circuit } = space;
     const { element } = at;
-    const reader = new ValueReader(space, element);
+    const context = (): string => stateKey(seenBy(element, state));
+    const reader = new ValueReader(space, element, context);
     const waits = element.pending?.some((name) => name !== "allow-undefined");
     const alwaysDefined =
         !/certificate|blackboard|publickey/.test(element.name) && !/fqdn/.test(Object.keys(element.attributes).join());
     const reading: Reading = waits
-        ? { fits: space.pending(at), defined: alwaysDefined ? TRUE : space.pending(at, "defined") }
+        ? {
+              fits: space.pending(at, context()),
+              defined: alwaysDefined ? TRUE : space.pending(at, `defined ${stateKey(state)}`),
+          }
         : read(at, reader, state, surroundings);
     const extensions = extensionsOf(at);
     const defined = reading.defined ?? TRUE;
-    const content = (): string => (extensions.length > 0 ? signature(element) : "");
-    const fits = space.unless(extensions, circuit.and(defined, reading.fits ?? TRUE), content());
+    const content = extensions.length > 0 ? `${signature(element)} ${context()}` : "";
+    const fits = space.unless(extensions, circuit.and(defined, reading.fits ?? TRUE), content);
     if (defined !== TRUE && !guarantee) {
         // The manual itself describes a host-based login with a plain key.
         const documented = element.name === "host-certificate" && state.hosts > 0;
@@ -93,6 +97,13 @@ export function compileTest(at: Located, state: State, surroundings: Surrounding
     return { at, kind: kindOf(element), fits, defined, fails: circuit.and(not(defined), strict), notes: reader.notes };
 }
 
+/** The part of a state that can change what a test sees. */
+function seenBy({ name }: Element, { account, writers }: State): State {
+    return name === "ip" || name === "interface"
+        ? START
+        : { ...START, account, writers: name === "blackboard" ? writers : [] };
+}
+
 function read(at: Located, reader: ValueReader, state: State, surroundings: Surroundings): Reading {
     const { space, listeners, resolves, guarantee } = surroundings;
     const { circuit, inputs } = space;
@@ -103,8 +114,8 @@ function read(at: Located, reader: ValueReader, state: State, surroundings: Surr
         if (guarantee || passes <= 1) {
             return { fits, defined: circuit.and(defined, guarantee ? inputs.method(method) : constant(passes === 1)) };
         }
-        const place = `${pathKey(at)} ${fits}`;
-        return { fits: space.gap("second-key", place), defined: space.gap("second-key", `${place} ${defined}`) };
+        const place = `${pathKey(at)} ${kindOf(element)} ${fits} ${defined}`;
+        return { fits: space.gap("second-key", place), defined: space.gap("second-key", `${place} defined`) };
     };
     switch (element.name) {
         case "interface": {
@@ -120,18 +131,13 @@ function read(at: Located, reader: ValueReader, state: State, surroundings: Surr
             return { fits: circuit.all(parts) };
         }
         case "ip": {
-            const ask = "the client's DNS name (--fqdn, --no-fqdn)";
-            const name = (): Subject => reader.subject(inputs.text(["fqdn"], ask, { ordinary: "client.example" }));
+            const name = (): Subject => reader.subject(clientName(space));
             const fits = reader.oneOf({
                 address: (key) => reader.addresses(key, clientAddress(space)),
                 fqdn: (key) => reader.globs(key, name()),
                 "fqdn-regexp": (key) => reader.regexp(key, name()),
             });
-            const named = (): Lit =>
-                circuit.and(
-                    guarantee ? TRUE : resolves,
-                    inputs.exists(["fqdn"], ask, () => "client.example"),
-                );
+            const named = (): Lit => circuit.and(guarantee ? TRUE : resolves, hasDnsName(space));
             return { fits, defined: element.attributes.address === undefined ? named() : TRUE };
         }
         case "user":
@@ -164,6 +170,12 @@ function pathKey(at: Located): string {
     return at.parent ? `${pathKey(at.parent)}/${at.element.name}` : "";
 }
 
+/** The accounts that the blocks around an element switch to, one of which `%username%` may stand for. */
+function accountsAround({ parent }: Located): string[] {
+    const own = within(parent, "set-user").map(({ element }) => signature(element));
+    return parent ? [...accountsAround(parent), ...own] : [];
+}
+
 /** Text that the policy itself sets. */
 function written(space: Space, at: Located, name: string): Subject {
     const value = name === TEXT ? at.element.text?.trim() : at.element.attributes[name];
@@ -172,7 +184,7 @@ function written(space: Space, at: Located, name: string): Subject {
             return space.pending(at, pattern.source);
         }
         return at.element.attributes.file !== undefined || /%[\w-]+%/.test(value ?? "")
-            ? space.gap("computed-value", `${signature(at.element)} ${pattern.source}`)
+            ? space.gap("computed-value", `${signature(at.element)} ${accountsAround(at).join()} ${pattern.source}`)
             : constant(pattern.test(value ?? ""));
     };
 }
@@ -218,28 +230,30 @@ function readBlackboard(reader: ValueReader, { writers }: State): Reading {
         subject: reader.subject(inputs.text(path, ask, { kind: "text" })),
         defined: inputs.exists(path, ask, () => "other"),
     });
-    let { subject, defined } = supplied(
-        ["blackboard", field],
-        `the blackboard field ${field} (--blackboard FIELD=VALUE)`,
-    );
-    for (const writer of writers) {
-        const before = subject;
-        let write: { subject: Subject; defined: Lit };
+    const writeOf = (writer: Located): { subject: Subject; defined: Lit } => {
         if (writer.element.name === "mapper") {
             const command = space.label(writer.element, "command");
             const ask = `what the mapper ${command} writes to the field ${field} (--blackboard FIELD=VALUE)`;
-            write = supplied(["mappers", command, "blackboard", field], ask);
-        } else {
-            const source = writer.element.attributes.value === undefined ? TEXT : "value";
-            write = {
-                subject: written(space, writer, source),
-                defined: space.says(writer, "field", element.attributes.field),
-            };
+            return supplied(["mappers", command, "blackboard", field], ask);
         }
-        subject = (pattern, secret) =>
-            circuit.choose(write.defined, write.subject(pattern, secret), before(pattern, secret));
-        defined = circuit.or(defined, write.defined);
-    }
+        const { attributes, text } = writer.element;
+        const sources = attributes.value === undefined ? [TEXT] : text?.trim() ? ["value", TEXT] : ["value"];
+        const opinions = (pattern: Pattern): Lit[] =>
+            sources.map((name) => written(space, writer, name)(pattern, false));
+        return {
+            subject: (pattern) => space.several(writer.element, sources, opinions(pattern)),
+            defined: space.says(writer, "field", element.attributes.field),
+        };
+    };
+    const initial = supplied(["blackboard", field], `the blackboard field ${field} (--blackboard FIELD=VALUE)`);
+    const writes = [initial, ...writers.map(writeOf)].reverse();
+    const latest = new FirstMatch(
+        circuit,
+        writes.map((write) => (write === initial ? TRUE : write.defined)),
+    );
+    const subject: Subject = (pattern, secret) =>
+        latest.select((index) => writes[index].subject(pattern, secret), FALSE);
+    const defined = circuit.any(writes.map((write) => write.defined));
     reader.note("blackboard");
     const globs = (key: string): Lit => reader.globs(key, subject);
     return {

@@ -67,7 +67,7 @@ export function endpointFits(
     secret = false,
 ): { fits: Lit; notes: Note[] } {
     const { circuit } = space;
-    const reader = new ValueReader(space, element, secret);
+    const reader = new ValueReader(space, element, () => `${end.byAddress}`, secret);
     const local = circuit.and(end.byAddress, end.loopback);
     const name: Subject = (pattern, hidden) =>
         circuit.or(space.inputs.fits(end.name, pattern, hidden), pattern.test("localhost") ? local : FALSE);

@@ -1,11 +1,12 @@
 // The value syntaxes of selectors and tunnels, as conditions on a subject.
+import { kindOf } from "../../document/compare";
 import { Element, isSecret } from "../../document/tree";
 import { translateEgrep } from "../../schema/egrep";
 import { parseIntegerRange } from "../../schema/values";
 import { FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { globPattern, Pattern, regexpPattern } from "../logic/pattern";
 import { addressInterval, hasHostBits, IPV6 } from "./addresses";
-import { Assumption } from "./facts";
+import { Assumption, Gap } from "./facts";
 import { Count, Text } from "./inputs";
 import { Note, Space } from "./space";
 
@@ -16,15 +17,24 @@ export type Subject = (pattern: Pattern, secret: boolean) => Lit;
 export class ValueReader {
     readonly notes: Note[] = [];
 
-    /** @param allSecret Treats every value as a secret. */
+    /**
+     * @param context Equal only where the element tests the same data.
+     * @param allSecret Treats every value as a secret.
+     */
     constructor(
         readonly space: Space,
         readonly element: Element,
+        private readonly context: () => string = () => "",
         private readonly allSecret = false,
     ) {}
 
     note(fact: Assumption, when: Lit | (() => Lit) = TRUE): void {
         this.notes.push({ fact, when: typeof when === "number" ? () => when : when });
+    }
+
+    /** An open question about this kind of test on this data. Only equal values share its answer. */
+    unknown(gap: Gap, value: string): Lit {
+        return this.space.gap(gap, JSON.stringify([kindOf(this.element), this.context(), value]));
     }
 
     secret(name: string): boolean {
@@ -39,7 +49,7 @@ export class ValueReader {
     oneOf(readers: Record<string, (name: string) => Lit>): Lit | undefined {
         const present = Object.keys(readers).filter((name) => this.element.attributes[name] !== undefined);
         const opinions = present.map((name) => readers[name](name));
-        return opinions.length > 1 ? this.space.consensus("several-attributes", opinions) : opinions[0];
+        return opinions.length > 1 ? this.space.several(this.element, present, opinions) : opinions[0];
     }
 
     /** A comma-separated value. */
@@ -76,11 +86,12 @@ export class ValueReader {
         const expression = this.element.attributes[name];
         const { source, certain } = translateEgrep(expression);
         if (!certain) {
-            return this.space.gap("regexp-escape", `${subject(regexpPattern(source, false), this.secret(name))}`);
+            return this.unknown("regexp-escape", expression);
         }
         this.note("egrep");
         const read = (caseless: boolean): Lit => subject(regexpPattern(source, caseless), this.secret(name));
-        return this.space.circuit.choose(this.space.gap("regexp-case"), read(true), read(false));
+        // The answer for host names need not be the one for user names.
+        return this.space.circuit.choose(this.space.gap("regexp-case", kindOf(this.element)), read(true), read(false));
     }
 
     addresses(name: string, variable: Count): Lit {
