@@ -1,6 +1,6 @@
 // Tests of one field of a user's or a host's certificate.
 import { isSecret, Located } from "../../document/tree";
-import { FALSE, Lit, not, TRUE } from "../logic/circuit";
+import { FALSE, Lit, not } from "../logic/circuit";
 import { ANY_RUN, globPattern, globPieces, literalPattern, Pattern, Piece, piecesPattern } from "../logic/pattern";
 import { setAt, Situation, Text, valueAt } from "./inputs";
 import { Space } from "./space";
