@@ -28,7 +28,7 @@ export type { ReportOptions } from "./questions";
 export type { PolicyDiff } from "./analysis/diff";
 export type { AccessChange, UndecidedChange } from "./analysis/diff/access";
 export type { RuleReference } from "./analysis/diff/blame";
-export type { SettingChange } from "./analysis/diff/settings";
+export type { SettingChange } from "./analysis/diff/setting-change";
 export type { Explanation } from "./analysis/explain";
 export type { GuaranteeResult, WitnessedFinding } from "./analysis/guarantees";
 export type { Login, LoginAccount, LoginCertificate, MapperReply, Witness } from "./analysis/logins/login";

@@ -1,5 +1,7 @@
 // Short ways to write a policy as XML, and to ask about it.
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { diff, PolicyDiff } from "../../lib/analysis/diff";
 import { AccessChange } from "../../lib/analysis/diff/access";
 import { explain } from "../../lib/analysis/explain";
@@ -41,8 +43,8 @@ export function xmlOf({ params, connections, auth = KEYS, services }: Parts): st
 }
 
 /** A value that starts with `SECRET:` is marked as a secret, and `PENDING` stands for one that is not known yet. */
-export function policy(parts: Parts): PolicyDocument {
-    const document = readXml(xmlOf(parts), { file: "/policy.xml" });
+export function policy(parts: Parts | string): PolicyDocument {
+    const document = readXml(typeof parts === "string" ? parts : xmlOf(parts), { file: "/policy.xml" });
     mark(document.root);
     const errors = validateDocument(document).filter(
         ({ severity, rule }) => severity === "error" && rule !== "without-credential",
@@ -50,6 +52,9 @@ export function policy(parts: Parts): PolicyDocument {
     assert.deepEqual(errors, []);
     return document;
 }
+
+/** A file of the folder `cases`. */
+export const policyIn = (name: string) => policy(readFileSync(join(__dirname, "cases", `${name}.xml`), "utf8"));
 
 function mark(root: Element): void {
     walk(root, ({ element }) => {

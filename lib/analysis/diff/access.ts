@@ -3,7 +3,7 @@ import { formatPlace } from "../../document/finding";
 import { printable } from "../../document/printable";
 import { Located } from "../../document/tree";
 import { Assignment } from "../logic/candidate";
-import { Lit, not, TRUE } from "../logic/circuit";
+import { FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { OverBudget } from "../logic/variable";
 import { Witness } from "../logins/login";
 import { Leg, Route, routeOf } from "../logins/route";
@@ -15,11 +15,13 @@ import { RequestKind, SERVICE_KINDS } from "../model/decision";
 import { listed, remember, visible } from "../model/elements";
 import { METHODS } from "../model/methods";
 import { Model } from "../model/model";
-import { Blame, Pair, referenceTo, RuleReference } from "./blame";
+import { Blame, referenceTo, RuleReference } from "./blame";
+import { Comparison } from "./comparison";
+import { Pair } from "./pair";
 
 /** Logins that one policy grants something and the other does not. */
 export interface AccessChange {
-    /** The selectors of the rules responsible. It says `all` only if the new policy treats every such login so. */
+    /** The selectors of the rules responsible. It says `all` only if every such login gains or loses this. */
     readonly who: string;
     /** The login, or the service that they gain or lose. */
     readonly what: string;
@@ -31,6 +33,8 @@ export interface AccessChange {
     readonly oldRule: RuleReference;
     /** The rule that decides it in the new policy. */
     readonly newRule: RuleReference;
+    /** Where the login itself is gained or lost: the services that go with it for the witness, in words. */
+    readonly grants?: readonly string[];
 }
 
 /** A difference that could be neither shown nor ruled out. */
@@ -50,7 +54,7 @@ export interface AccessDiff {
 /** For one kind of request, in one direction. */
 export const MOST_ENTRIES = 100;
 
-const WHAT: Record<RequestKind, string> = {
+export const WHAT: Record<RequestKind, string> = {
     login: "login",
     terminal: "a terminal",
     command: "commands",
@@ -63,21 +67,15 @@ const WHAT: Record<RequestKind, string> = {
     peer: "peers on remote tunnels",
 };
 
-export function accessDiff(models: Pair<Model>, blame: Blame): AccessDiff {
-    const { space } = models[0];
+export function accessDiff(comparison: Comparison, blame: Blame, result: AccessDiff): void {
+    const { models, space, listening } = comparison;
     const { circuit } = space;
-    const result: AccessDiff = { gained: [], lost: [], undecided: [] };
     // A terminal, commands, X11 and the agent often differ alike, and then need one search between them.
     const searches = new Map<string, Assignment | undefined>();
     const next = (...goals: Lit[]): Assignment | undefined =>
         remember(searches, goals.join(), () => space.solver.example(...goals));
-    // Where no rule asks for the listener, moving one is a changed setting, and nobody's loss.
-    const byListener = models.some(({ tested }) => tested.has("interface"));
-    const listening = models.map(({ surroundings }) => (byListener ? surroundings.listeners.listening : TRUE));
     const grants = (kind: RequestKind): Lit[] =>
         models.map((model, side) => circuit.and(model.grant(kind), listening[side]));
-    // A certificate of a foreign CA is no exception to "all logins".
-    const vouched = circuit.and(models[1].vouched("certificate"), models[1].vouched("hostCertificate"));
     for (const kind of ["login", ...SERVICE_KINDS] as const) {
         const granted = grants(kind);
         // Whoever gains the login gains all that follows, which one entry says.
@@ -87,8 +85,9 @@ export function accessDiff(models: Pair<Model>, blame: Blame): AccessDiff {
             ["lost", 0],
         ] as const) {
             const claim = circuit.and(circuit.and(granted[side], not(granted[1 - side])), both);
-            const exception = circuit.all([both, vouched, direction === "gained" ? not(granted[1]) : granted[1]]);
-            const question = { kind, given: models[0].wellFormed(kind), claim, exception };
+            // A certificate of a foreign CA is no exception to "all logins", nor is a place where nothing listens.
+            const real = [...Object.values(models[side].surroundings.acceptable), listening[side]];
+            const question = { kind, given: comparison.given(kind), claim, among: circuit.all([both, ...real]) };
             try {
                 enumerate({ models, blame, next, result }, question, direction);
             } catch (error) {
@@ -101,10 +100,9 @@ export function accessDiff(models: Pair<Model>, blame: Blame): AccessDiff {
             }
         }
     }
-    return result;
 }
 
-interface Comparison {
+interface Listing {
     readonly models: Pair<Model>;
     readonly blame: Blame;
     next(...goals: Lit[]): Assignment | undefined;
@@ -112,8 +110,8 @@ interface Comparison {
 }
 
 function enumerate(
-    { models, blame, next, result }: Comparison,
-    question: Question & { readonly exception: Lit },
+    { models, blame, next, result }: Listing,
+    question: Question & { readonly among: Lit },
     direction: "gained" | "lost",
 ): void {
     const { space } = models[0];
@@ -130,7 +128,7 @@ function enumerate(
         const first = compareRoutes(models, kind, found);
         const share = blame.assign(first.legs, counts);
         const { region } = share;
-        const who = share.who(question.given, question.exception, first.part, first.only);
+        const who = share.who([question.given, question.among, first.part, first.only], question.claim, covered);
         const example = surest(space, question, found, [...covered, region, first.part]);
         const { legs, what } = example.assignment === found ? first : compareRoutes(models, kind, example.assignment);
         covered.push(not(space.circuit.and(region, first.part)));
@@ -138,9 +136,18 @@ function enumerate(
         const rules = `Before: ${rule(legs[0], oldRule)}. Now: ${rule(legs[1], newRule)}.`;
         const { witness } = example;
         if (example.sure) {
-            const follows = kind === "login" ? whatFollows(models[direction === "gained" ? 1 : 0], example) : "";
+            const grants = kind === "login" ? grantsOf(models[direction === "gained" ? 1 : 0], example) : [];
+            const follows = grants.length > 0 ? `; that includes ${listed(grants)}` : "";
             const message = `${direction === "gained" ? "Gains" : "Loses"} ${what}: ${who}. For example ${describeLogin(witness)}${follows}. ${rules}`;
-            result[direction].push({ who, what, message: printable(message), witness, oldRule, newRule });
+            result[direction].push({
+                who,
+                what,
+                message: printable(message),
+                witness,
+                oldRule,
+                newRule,
+                ...(kind === "login" && { grants }),
+            });
         } else {
             const message = `May ${direction === "gained" ? "gain" : "lose"} ${what}: ${who}. For ${describeLogin(witness)}, it depends on ${listed(example.causes)}. ${rules}`;
             result.undecided.push({ message: printable(message), witness });
@@ -205,11 +212,12 @@ function entryWords(at: Located): string {
     return `${{ dst: "to", src: "from" }[element.name] ?? "on"} ${endpointWords(element)}`;
 }
 
-function whatFollows(model: Model, { assignment }: Example): string {
-    const kinds = ["terminal", "sftp", "x11", "agent"] as const;
-    const grants = kinds.map((kind) => model.grant(kind));
-    const { candidate } = model.space.aside;
-    candidate.load(assignment);
-    const granted = kinds.filter((_kind, index) => candidate.holds(grants[index])).map((kind) => WHAT[kind]);
-    return granted.length > 0 ? `; that includes ${listed(granted)}` : "";
+function grantsOf(model: Model, { assignment }: Example): string[] {
+    const { circuit, doubts } = model.space;
+    const { legs, ending } = routeOf(model, "login", assignment);
+    return SERVICE_KINDS.filter((kind) => kind !== "peer").flatMap((kind) => {
+        const granted = ending ? model.granted(legs[2].at, kind, ending.state) : FALSE;
+        const isOpen = [...circuit.variablesOf(granted)].every((variable) => doubts.has(variable));
+        return granted === FALSE ? [] : `${granted === TRUE ? "" : isOpen ? "perhaps " : "some "}${WHAT[kind]}`;
+    });
 }

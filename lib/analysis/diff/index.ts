@@ -3,11 +3,14 @@ import { printable } from "../../document/printable";
 import { PolicyDocument } from "../../document/tree";
 import { describeLogin } from "../logins/situation";
 import { listed, remember } from "../model/elements";
-import { Model } from "../model/model";
-import { Space } from "../model/space";
-import { AccessChange, accessDiff, UndecidedChange } from "./access";
+import { AccessChange, AccessDiff, accessDiff, UndecidedChange } from "./access";
 import { Blame, RuleReference } from "./blame";
-import { SettingChange, settingsDiff } from "./settings";
+import { Comparison } from "./comparison";
+import { Parts } from "./parts";
+import { ruleChanges } from "./rule-settings";
+import { sameRules, whyNotSame } from "./sameness";
+import { serverChanges } from "./server-settings";
+import { Found, SettingChange } from "./setting-change";
 
 /** What changes between two policies. With no entries at all, it is proved that they have the same effect. */
 export interface PolicyDiff {
@@ -21,14 +24,29 @@ export interface PolicyDiff {
     readonly undecided?: readonly UndecidedChange[];
 }
 
-/** Both documents must be valid. */
+/** Both documents must be valid. The listing only words the differences: that there are none takes a proof. */
 export function diff(old: PolicyDocument, next: PolicyDocument): PolicyDiff {
-    const space = new Space();
-    const models = [new Model(old, space), new Model(next, space)] as const;
-    const blame = new Blame(models);
-    const { gained, lost, undecided } = accessDiff(models, blame);
-    const changed = settingsDiff(models, blame, undecided);
-    return { gained, lost, changed, ...(undecided.length > 0 && { undecided }) };
+    const comparison = new Comparison([old, next]);
+    const found: AccessDiff & Found = {
+        gained: [],
+        lost: [],
+        changed: [],
+        undecided: [],
+    };
+    serverChanges(comparison, found);
+    if (!sameRules(comparison)) {
+        const [blame, parts] = [new Blame(comparison), new Parts()];
+        accessDiff(comparison, blame, found);
+        ruleChanges(comparison, parts, blame, found);
+        const obstacle = Object.values(found).every(({ length }) => length === 0) && whyNotSame(comparison, parts);
+        if (obstacle) {
+            found.undecided.push({
+                message: printable(`No difference was found, but the same effect is not proved: ${obstacle}.`),
+            });
+        }
+    }
+    const { undecided, ...sure } = found;
+    return undecided.length > 0 ? found : sure;
 }
 
 /**
@@ -64,6 +82,7 @@ function joined(verb: string, entries: readonly AccessChange[]): string[][] {
     return [...alike.values()].map(([first, ...others]) => [
         `${verb} ${listed([first, ...others].map(({ what }) => what))}: ${first.who}`,
         `example: ${describeLogin(first.witness)}`,
+        ...(first.grants?.length ? [`with:    ${listed(first.grants)}`] : []),
         `before:  ${cited(first.oldRule)}`,
         `now:     ${cited(first.newRule)}`,
     ]);

@@ -5,7 +5,8 @@ import { Lit, not, TRUE } from "../logic/circuit";
 import { Level } from "../model/authentication";
 import { RequestKind } from "../model/decision";
 import { Model } from "../model/model";
-import { State } from "../model/state";
+import { START, State } from "../model/state";
+import { Way } from "../model/ways";
 
 /** How one stage ends. */
 export interface Leg {
@@ -16,9 +17,9 @@ export interface Leg {
     readonly otherwise: string;
     /** The elements whose selectors lead there: the rule itself, the chain of blocks, or the group. */
     readonly chosen: readonly Located[];
-    /** That a login fits those selectors, whether or not an earlier rule takes it. */
-    readonly fits: Lit;
-    /** That a login's selectors lead to the same place. */
+    /** The state in which each of those is matched. */
+    readonly states: readonly State[];
+    /** That a login comes to the same place. */
     readonly region: Lit;
     readonly passed: boolean;
 }
@@ -31,7 +32,8 @@ export interface Route {
     readonly ending?: Level;
 }
 
-export function routeOf(model: Model, kind: RequestKind, assignment: Assignment): Route {
+/** @param way One that admits the login. Without it, the client takes a way that gets it furthest. */
+export function routeOf(model: Model, kind: RequestKind, assignment: Assignment, way?: Way): Route {
     const { connections, space } = model;
     const { candidate } = space.aside;
     candidate.load(assignment);
@@ -45,27 +47,35 @@ export function routeOf(model: Model, kind: RequestKind, assignment: Assignment)
         at: reachable ? at : undefined,
         otherwise: reachable ? "no connection rule matches" : "the server does not take this address family",
         chosen: at && reachable ? [at] : [],
-        fits: reachable && index !== undefined ? connections.matches[index].fits : TRUE,
+        states: [START],
         region: reachable ? connections.order.wins(index) : not(model.reachable),
         passed: holds(model.admits),
     };
-    if (!connection.passed) {
+    if (!connection.passed && !way) {
         return { legs: [connection], deciding: connection };
     }
-    const { leg, ending } = authenticate(model, kind, holds);
+    const { leg, ending } = authenticate(model, kind, holds, way);
     if (!ending) {
         return { legs: [connection, leg], deciding: leg };
     }
     const served = serve(model, kind, ending.state, holds);
-    const service = ending.state.group ? { ...served, chosen: leg.chosen, fits: leg.fits, region: leg.region } : served;
+    const { chosen, states, region } = ending.state.group ? leg : served;
+    // Selectors alone do not say that: another method may lead to another group.
+    const arrives = way ? TRUE : model.servedLike(ending.state);
+    const service = { ...served, chosen, states, region: holds(arrives) ? space.circuit.and(region, arrives) : region };
     return { legs: [connection, leg, service], deciding: kind === "login" && service.passed ? leg : service, ending };
 }
 
-function authenticate(model: Model, kind: RequestKind, holds: (lit: Lit) => boolean): { leg: Leg; ending?: Level } {
+function authenticate(
+    model: Model,
+    kind: RequestKind,
+    holds: (lit: Lit) => boolean,
+    way?: Way,
+): { leg: Leg; ending?: Level } {
     const { authentication, space } = model;
     const outcomes = model.outcomes(kind);
     const chosen: Located[] = [];
-    let fits = TRUE;
+    const states: State[] = [];
     let region = TRUE;
     const end = (ending?: Level): { leg: Leg; ending?: Level } => {
         const otherwise = authentication.builtIn ? "the built-in methods apply" : "no authentication block matches";
@@ -75,7 +85,7 @@ function authenticate(model: Model, kind: RequestKind, holds: (lit: Lit) => bool
                 at: chosen.at(-1),
                 otherwise,
                 chosen,
-                fits,
+                states,
                 region,
                 passed: ending !== undefined,
             },
@@ -83,7 +93,7 @@ function authenticate(model: Model, kind: RequestKind, holds: (lit: Lit) => bool
         };
     };
     if (authentication.builtIn) {
-        return end(holds(model.authenticates.whole) ? authentication.top : undefined);
+        return end(way || holds(model.authenticates.whole) ? authentication.top : undefined);
     }
     for (let level = authentication.top; ;) {
         const index = level.choice.order.winner(holds);
@@ -93,8 +103,10 @@ function authenticate(model: Model, kind: RequestKind, holds: (lit: Lit) => bool
         }
         const block = level.blocks[index];
         chosen.push(block.at);
-        fits = space.circuit.and(fits, level.choice.matches[index].fits);
-        const open = block.branches.filter((branch) => holds(outcomes.opens(block, branch)));
+        states.push(level.state);
+        const open = block.branches.filter(
+            (branch) => way?.levels.includes(branch.next) ?? holds(outcomes.opens(block, branch)),
+        );
         if (open.length === 0 || holds(level.choice.matches[index].error) || !holds(block.mapped)) {
             return end();
         }
@@ -109,7 +121,7 @@ function serve(model: Model, kind: RequestKind, state: State, holds: (lit: Lit) 
     const granted = (rule?: Located): boolean => kind === "login" || holds(model.decide(rule, kind, state).granted);
     if (state.group) {
         const at = services.ruleFor(state.group.element.attributes["set-group"]);
-        return { stage: "services", at, otherwise, chosen: [], fits: TRUE, region: TRUE, passed: granted(at) };
+        return { stage: "services", at, otherwise, chosen: [], states: [], region: TRUE, passed: granted(at) };
     }
     const groups = services.groupsIn(state);
     const choice = holds(space.rival("first-group")) ? groups.rival : groups.main;
@@ -122,7 +134,7 @@ function serve(model: Model, kind: RequestKind, state: State, holds: (lit: Lit) 
         at,
         otherwise,
         chosen: group ? [group] : [],
-        fits: index === undefined ? TRUE : choice.matches[index].fits,
+        states: [state],
         region: choice.order.wins(index),
         passed: !failed && granted(at),
     };

@@ -15,7 +15,7 @@ const NOUNS = new Map([
 ]);
 
 /** A test as what it is about and the values that it lists, such as `user` and `["alice", "bob"]`. */
-export function testWords(element: Element): { noun: string; values: string[] } {
+function testWords(element: Element): { noun: string; values: string[] } {
     const { name } = element;
     const yes = visible(element, "value") === "yes";
     if (name === "user-privileged" || name === "user-password-change-needed") {
@@ -88,15 +88,20 @@ export function endpointWords(element: Element): string {
     return `${written}:${visible(element, "port") || "*"}`;
 }
 
+/** The start of an element's text, in quotes. Empty when it has none. */
+export function textWords(element: Element): string {
+    const text = element.text?.trim() ? visible(element, TEXT) : "";
+    return text && JSON.stringify(text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text);
+}
+
 /** An element with what it sets apart from the defaults, and its children. */
 export function settingWords(element: Element): string {
     const usual = Object.keys(element.attributes).filter(
         (name) => !isSecret(element, name) && attribute(element, name) === attributeSpec(element.name, name)?.default,
     );
-    const text = element.text?.trim() ? visible(element, TEXT) : "";
     return [
         describeElement(element, usual),
-        text && JSON.stringify(text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text),
+        textWords(element),
         element.children.length > 0 && `(${element.children.map(settingWords).join(", ")})`,
     ]
         .filter(Boolean)

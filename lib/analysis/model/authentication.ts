@@ -47,6 +47,8 @@ export interface Outcomes {
     from(level: Level): Lit;
     /** That the user gets past a branch's methods. */
     opens(block: Block, branch: Branch): Lit;
+    /** That the user passes one of these methods. */
+    passes(methods: readonly Located[]): Lit;
 }
 
 export function methodOf({ element }: Located): LoginMethod | "none" {
@@ -101,13 +103,13 @@ export class Authentication {
             return holder ? circuit.and(able, this.surroundings.takes(holder, at)) : able;
         };
         const byDefault = circuit.any(DEFAULT_METHODS.map((method) => can(method)));
+        const passesOne = (methods: readonly Located[]): Lit =>
+            circuit.any(methods.map((at) => (methodOf(at) === "none" ? TRUE : can(methodOf(at) as LoginMethod, at))));
         const opens = (block: Block, { methods }: Branch): Lit => {
             if (methods.length === 0) {
                 return block.empty ? circuit.choose(space.rival("empty-block-admits"), byDefault, TRUE) : TRUE;
             }
-            const passed = (at: Located): Lit =>
-                methodOf(at) === "none" ? TRUE : can(methodOf(at) as LoginMethod, at);
-            return circuit.any(methods.map(passed));
+            return passesOne(methods);
         };
         const through = (block: Block): Lit => {
             const ways = block.branches.map((branch) => circuit.and(opens(block, branch), from(branch.next)));
@@ -124,7 +126,7 @@ export class Authentication {
                 return level.choice.select((index) => through(level.blocks[index]), endsHere);
             });
         const admitted = this.builtIn ? circuit.and(byDefault, then(this.top)) : from(this.top);
-        return { whole: space.unless(this.extensions, admitted), from, opens };
+        return { whole: space.unless(this.extensions, admitted), from, opens, passes: passesOne };
     }
 
     private level(parent: Located | undefined, state: State): Level {

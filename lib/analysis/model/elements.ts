@@ -54,6 +54,10 @@ export function describeElement(element: Element, omit: readonly string[] = []):
     return [element.name, ...names.map((name) => `${name}=${value(name)}`)].join(" ");
 }
 
+export function hasSecret({ secret, children }: Element): boolean {
+    return secret !== undefined || children.some(hasSecret);
+}
+
 const identities = new WeakMap<Element, number>();
 let lastIdentity = 0;
 

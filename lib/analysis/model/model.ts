@@ -1,13 +1,13 @@
 import { Element, Located, PolicyDocument } from "../../document/tree";
-import { FALSE, Lit, not, TRUE } from "../logic/circuit";
+import { constant, FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { literalPattern } from "../logic/pattern";
 import { IPV4, IPV6, MAPPED } from "./addresses";
 import { Authentication, Level, Outcomes, Passes } from "./authentication";
 import { Holder } from "./certificates";
 import { Decision, RequestKind, ServiceKind } from "./decision";
-import { bodyOf, remember, within } from "./elements";
+import { bodyOf, hasSecret, remember, within } from "./elements";
 import { keysOf } from "./keys";
-import { Listeners } from "./listeners";
+import { Listeners, Move } from "./listeners";
 import { Rules, subsystemName } from "./rule";
 import { Choice } from "./selectors";
 import { Services } from "./services";
@@ -53,11 +53,13 @@ export class Model {
     readonly authenticates: Outcomes;
     private readonly rules: Rules;
     private readonly bodies = new Map<Located, Record<string, Lit>>();
+    private readonly arrivals = new Map<object, Lit>();
     private readonly grants = new Map<RequestKind, Outcomes>();
 
     constructor(
         readonly document: PolicyDocument,
         readonly space: Space,
+        moves: readonly Move[] = [],
     ) {
         const { circuit, inputs } = space;
         const root = (this.root = { element: document.root, position: 1 });
@@ -74,7 +76,7 @@ export class Model {
         const resolves = settings ? space.says(settings, "resolve-client-hostname", "yes") : TRUE;
         const surroundings = (this.surroundings = {
             space,
-            listeners: new Listeners(space, params),
+            listeners: new Listeners(space, params, moves),
             resolves,
             ...keysOf(space, params, resolves),
         });
@@ -102,11 +104,14 @@ export class Model {
     }
 
     /** That the connection is admitted, and `then` is true of its rule, or of having none. */
-    connects(then: (connection: Located | undefined) => Lit = () => TRUE): Lit {
+    connects(then: (connection: Located | undefined) => Lit = () => TRUE, asKnown?: "as known"): Lit {
         const { space, connections } = this;
         const admitted = connections.select((index) => {
             const at = connections.items[index];
-            return space.unless(extensionsOf(at), space.circuit.and(space.says(at, "action", "allow"), then(at)));
+            return space.unless(
+                asKnown ? [] : extensionsOf(at),
+                space.circuit.and(space.says(at, "action", "allow"), then(at)),
+            );
         }, then(undefined));
         return space.circuit.and(this.reachable, admitted);
     }
@@ -120,6 +125,18 @@ export class Model {
     served(then: (rule: Located | undefined, state: State) => Lit, passes?: Passes): Outcomes {
         const select = this.services.select(then);
         return this.authentication.outcomes(({ state }: Level) => select(state), passes);
+    }
+
+    /** That the login can end its chain where the same groups are tried as in this state, or the same one is set. */
+    servedLike(state: State): Lit {
+        const { authentication, services } = this;
+        const keyOf = (one: State): object => one.group ?? services.groupsIn(one);
+        return remember(this.arrivals, keyOf(state), () => {
+            const isLike = (ending: Level): boolean => keyOf(ending.state) === keyOf(state);
+            return authentication.endings.every(isLike)
+                ? TRUE
+                : authentication.outcomes((ending) => constant(isLike(ending))).whole;
+        });
     }
 
     decide(rule: Located | undefined, kind: ServiceKind, state: State): Decision {
@@ -139,8 +156,6 @@ export class Model {
             return decide();
         }
         // Reading a rule is what notes its secrets, so one that has any is always read.
-        const hasSecret = (element: Element): boolean =>
-            element.secret !== undefined || element.children.some(hasSecret);
         const shared: Record<string, Lit> = remember(this.bodies, rule, () =>
             hasSecret(rule.element) ? {} : remember(this.space.bodies, bodyOf(rule), () => ({})),
         );

@@ -88,11 +88,11 @@ export class Services {
     }
 
     /** Gives, for a state, the condition that `then` is true of the rule that applies, or of none applying. */
-    select(then: (rule: Located | undefined, state: State) => Lit): (state: State) => Lit {
+    select(then: (rule: Located | undefined, state: State) => Lit, asKnown?: "as known"): (state: State) => Lit {
         const { space } = this.surroundings;
         const results = new Map<string, Lit>();
         const inGroup = (name: string, state: State): Lit => {
-            const group = this.extended.get(name);
+            const group = asKnown ? undefined : this.extended.get(name);
             const value = then(this.ruleFor(name), state);
             return group ? space.unless(extensionsOf(group), value, `${bodyOf(group)} ${stateKey(state)}`) : value;
         };
@@ -113,7 +113,9 @@ export class Services {
                 ? inGroup(group.element.attributes["set-group"], state)
                 : remember(results, this.keyOf(state), () => byGroups(state));
             const waiting = group && isPending(group.element, "set-group") ? group : this.unnamed;
-            return waiting ? space.pending(waiting, `rule ${value}`) : space.unless(extensionsOf(this.section), value);
+            return waiting
+                ? space.pending(waiting, `rule ${value}`)
+                : space.unless(asKnown ? [] : extensionsOf(this.section), value);
         };
     }
 

@@ -1,4 +1,13 @@
-import { Element, isPending, isSecret, Located, locatedChildren, attribute } from "../../document/tree";
+import {
+    Element,
+    isPending,
+    isSecret,
+    Located,
+    locatedChildren,
+    attribute,
+    PolicyDocument,
+    walk,
+} from "../../document/tree";
 import { isLaterAttribute, isLaterElement } from "../../schema/later-names";
 import { Circuit, constant, Known, Lit } from "../logic/circuit";
 import { Solver } from "../logic/solver";
@@ -34,6 +43,11 @@ export class Space {
     readonly bodies = new Map<string, Record<string, Lit>>();
     private readonly doubtByKey = new Map<string, Lit>();
     private readonly labels = new Map<string, string>();
+
+    private secrets?: Set<string | undefined>;
+
+    /** @param documents Those that are compared. What is a secret in one is a secret in all. */
+    constructor(private readonly documents: readonly PolicyDocument[] = []) {}
 
     /** True under the rival reading. */
     rival(fact: keyof typeof RIVALS): Lit {
@@ -95,7 +109,14 @@ export class Space {
         if (isPending(element, name)) {
             return `[unknown ${identity(element)}]`;
         }
-        return isSecret(element, name) ? remember(this.labels, value, () => `[secret ${this.labels.size + 1}]`) : value;
+        if (!this.secrets) {
+            const secrets = (this.secrets = new Set());
+            const note = ({ element: one }: Located): void =>
+                one.secret?.forEach((key) => secrets.add(one.attributes[key]));
+            this.documents.forEach(({ root }) => walk(root, note));
+        }
+        const hidden = isSecret(element, name) || this.secrets.has(value);
+        return hidden ? remember(this.labels, value, () => `[secret ${this.labels.size + 1}]`) : value;
     }
 
     known(situation: Situation, readings: "main" | "all"): Known {

@@ -128,7 +128,7 @@ function read(at: Located, reader: ValueReader, state: State, surroundings: Surr
             if (listeners.all.length === 0 && port !== undefined) {
                 reader.note("default-listener");
             }
-            return { fits: circuit.all(parts) };
+            return { fits: listeners.placed(circuit.all(parts)) };
         }
         case "ip": {
             const name = (): Subject => reader.subject(clientName(space));

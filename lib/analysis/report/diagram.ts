@@ -1,13 +1,14 @@
 // The authentication chains as trees that read from left to right, one drawing for each top-level block.
 import { matchesEveryone } from "../../document/credentials";
 import { Located } from "../../document/tree";
+import { METHOD_ELEMENTS } from "../../schema/elements";
 import { whoWords } from "../logins/wording";
 import { DEFAULT_METHODS } from "../model/authentication";
 import { allows, listed, visible, within } from "../model/elements";
 import { Model } from "../model/model";
 import { extensionsOf } from "../model/space";
 import { Markup, markup } from "./html";
-import { methodWords } from "./matrix";
+import { methodWords } from "./ways-in";
 
 interface Box {
     readonly title: string;
@@ -43,7 +44,7 @@ function boxOf(block: Located): Box {
     const { element } = block;
     const children = within(block, "authentication");
     const name = element.attributes.name === undefined ? "" : visible(element, "name");
-    const methods = methodWords(block);
+    const methods = listed(within(block, ...METHOD_ELEMENTS).map(methodWords), "or");
     const facts = [
         `If: ${whoWords(block) || "anyone"}`,
         methods && `Must pass: ${methods}`,

@@ -71,7 +71,7 @@ describe("diff", () => {
             "one more address",
             { connections: office("10.0.0.0/8") },
             { connections: office("10.0.0.0/8", "192.0.2.7") },
-            ["+ login: all logins that fit [from 10.0.0.0/8 or 192.0.2.7] (added: from 192.0.2.7)"],
+            ["+ login: all logins that fit [from 192.0.2.7]"],
         ],
         [
             "two more methods",
@@ -90,8 +90,8 @@ describe("diff", () => {
             {},
             { params: CA },
             [
-                "+ login by publickey: all logins",
-                '~ cert-validation: the default > cert-validation (ca-certificate name="corp" file="/ca.crt")',
+                "+ login by publickey: all logins with a certificate of the CA corp",
+                '~ cert-validation: none > ca-certificate name="corp" file="/ca.crt"',
             ],
         ],
         [
@@ -130,16 +130,16 @@ describe("diff", () => {
             },
             [
                 "~ ciphers for all logins: aes128-ctr > aes256-ctr",
-                '~ idle-timeout for all logins: the default > rule idle-timeout="60"',
-                '~ listener: the default > listener port="2222"',
-                '~ terminal chroot for all logins: terminal chroot="/a" > the default',
+                "~ idle-timeout for all logins: no timeout > 60 s",
+                "~ listener: *:22 > l on *:2222",
+                "~ terminal chroot for all logins: jailed in /a > no jail",
             ],
         ],
         [
             "where keys are looked up",
             {},
             { auth: '<authentication><auth-publickey authorization-file="/tmp/a"/></authentication>' },
-            ['~ auth-publickey options for all logins: the default > auth-publickey authorization-file="/tmp/a"'],
+            ["~ auth-publickey options for all logins: no authorization-file > authorization-file /tmp/a"],
         ],
         ["SFTP said at last", rule(""), rule(SFTP), ["? [silent-sftp]"]],
         [
@@ -173,7 +173,7 @@ describe("diff", () => {
             [["bob", 8, 7]],
         );
         assert.deepEqual(summarizeDiff(result), [
-            "+ Gains X11 forwarding: all logins that fit [user alice or bob] (added: user bob)",
+            "+ Gains X11 forwarding: all logins that fit [user bob]",
             '    example: user "bob" from 192.0.2.1, able to pass publickey, asking for "x11"',
             "    before:  services/rule[2] (/policy.xml:8)",
             "    now:     services/rule[ops] (/policy.xml:7)",

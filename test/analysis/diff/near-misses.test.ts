@@ -18,7 +18,7 @@ describe("diff, on near misses", () => {
         ["a second choice dropped", chain(KEY, KEY + PASSWORD), chain(KEY), [STEPS]],
         ["a second key file dropped", chain(OWN_KEY, KEY), chain(OWN_KEY), [STEPS]],
         ["a second prompt added", chain(PROMPT), chain(PROMPT, PROMPT), [STEPS]],
-        ["options moved", chain(OWN_KEY + PASSWORD, KEY), chain(KEY + PASSWORD, OWN_KEY), [STEPS]],
+        ["options moved", chain(OWN_KEY + PASSWORD, KEY), chain(KEY + PASSWORD, OWN_KEY), ["auth-publickey options"]],
         ["the same steps, wrapped", chain(KEY + PASSWORD, KEY), chain("", PASSWORD + KEY, "", KEY), []],
         [
             "contrary commands swapped",
@@ -60,7 +60,10 @@ describe("diff, on near misses", () => {
         it(`${name}: ${expected.join() || "the same"}`, () => {
             const { gained, lost, changed, undecided } = checkedDiff(policy(old), policy(next));
             assert.deepEqual([gained, lost], [[], []]);
-            assert.deepEqual([...changed.map(({ setting }) => setting), ...(undecided ? ["?"] : [])], expected);
+            assert.deepEqual(
+                [...new Set(changed.map(({ setting }) => setting)), ...(undecided ? ["?"] : [])],
+                expected,
+            );
         });
     }
 
@@ -80,9 +83,9 @@ describe("diff, on near misses", () => {
             );
         assert.match(
             lines(() => 9).join("\n"),
-            /^~ Changes idle-timeout for all logins that had this value: .*"6".*"9"\.$/,
+            /^~ Changes idle-timeout for all logins that had this value: 6 s → 9 s\.$/,
         );
         const mixed = lines((at) => (at === 77 ? 1 : 9)).sort();
-        assert.match(mixed.join("\n"), /^.*\[user u77\].*"1"\.\n.*the logins of many rules.*"9"\.$/);
+        assert.match(mixed.join("\n"), /^.*\[user u77\].* 1 s\.\n.*the logins of many rules.* 9 s\.$/);
     });
 });

@@ -1,7 +1,7 @@
 // Policies that look the same, safe or clean at first sight, and are not; and some that look different and are not.
 import assert from "node:assert/strict";
 import { renderReport } from "../../../lib/analysis/report";
-import { CA, Parts, policy, select } from "../support";
+import { CA, group, Parts, policy, policyIn, select } from "../support";
 import { AS_ROOT, block, certificate, command, KEY, PASSWORD, rule } from "../fragments";
 
 describe("the report, on near misses", () => {
@@ -24,6 +24,35 @@ describe("the report, on near misses", () => {
             block(KEY + PASSWORD + block(select(certificate("CN=%username%"))), `action="${action}"`);
         assert.doesNotMatch(row({ params: CA, auth: auth("deny") }, "Everyone"), /password/);
         assert.match(row({ params: CA, auth: auth("allow") }, "Everyone"), /publickey or password/);
+    });
+
+    it("shows a key alone, where the other method asks for more", () => {
+        const html = renderReport(policyIn("key-alone"), []);
+        const ways = [
+            ...html
+                .split("</tr>")[1]
+                .split("<td>")[3]
+                .matchAll(/<div>([^<]*)/g),
+        ].map(([, words]) => words);
+        assert.deepEqual(ways.sort(), ["password, then keyboard-interactive (securid)", "publickey"]);
+    });
+
+    it("lists a chain's ways one by one where not every combination gets in", () => {
+        const plain = block(select('publickey-passed allow-undefined="yes"'));
+        const auth = block(KEY + PASSWORD + block(KEY + PASSWORD + plain, 'action="deny"'));
+        const shown = row({ auth }, "Everyone");
+        assert.match(shown, /password, then publickey/);
+        assert.doesNotMatch(shown, /password(, then (publickey or )?password| or)/);
+    });
+
+    it("shows a row that only the rival reading of the groups' order reaches", () => {
+        const services = `${group("all", 'user name="*"')}${group("ops", 'user name="ops"')}<rule group="ops"/><rule group="all"/><rule/>`;
+        assert.match(row({ services }, "ops"), /publickey/);
+    });
+
+    it("says that an extension may open further ways", () => {
+        assert.match(row({ auth: block(`${KEY}<auth-magic/>`) }, "Everyone"), /publickey and perhaps otherwise/);
+        assert.match(row({ auth: block("<auth-magic/>", 'action="deny"') }, "Everyone"), /perhaps any/);
     });
 
     it("calls commands limited only if some surely run", () => {
