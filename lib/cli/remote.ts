@@ -9,6 +9,7 @@ import { Unanswerable } from "./outcome";
 
 export interface RemoteOptions {
     readonly sudo?: boolean;
+    readonly rootShell?: string;
     readonly identity?: string;
     readonly hostKey?: string;
     readonly knownHosts?: string;
@@ -31,6 +32,7 @@ export async function fetchDocument(address: string, options: RemoteOptions & Lo
         sshConfigFile: options.sshConfig,
         transport: options.transport,
         sudo: options.sudo,
+        rootShell: options.rootShell,
     };
     const path = url.pathname.length > 1 ? decodeURIComponent(url.pathname) : CONFIG_PATH;
     try {

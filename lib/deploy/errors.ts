@@ -38,6 +38,8 @@ export interface FailureDetails {
     /** How a connection failed. `refused` and `dropped` are worth another try. */
     readonly connection?: "refused" | "dropped" | "silent";
     readonly atBastion?: boolean;
+    /** The last banner of a failed login, which is how PAM shows /etc/nologin. */
+    readonly notice?: string;
 }
 
 /** A failure as the lower layers know it: before it has a host's name, and before secrets are masked. */

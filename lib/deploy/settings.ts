@@ -5,6 +5,20 @@ import { Connection, FileSettings, Login, RolloutOptions, Target } from "./types
 
 export const NO_WAY_TO_RESTART = "This host has no known way to restart the server";
 
+/** How to tell each kind of host, and how it restarts the server. */
+const RESTARTS = [
+    ["[ -d /run/systemd/system ]", "systemctl restart ssh-server-g3"],
+    ["[ -x /etc/init.d/ssh-server-g3 ]", "/etc/init.d/ssh-server-g3 restart"],
+    ["[ -x /sbin/init.d/ssh-server-g3 ]", "/sbin/init.d/ssh-server-g3 restart"],
+    [
+        "command -v startsrc >/dev/null",
+        "stopsrc -s ssh-tectia-server; until startsrc -s ssh-tectia-server; do sleep 1; done",
+    ],
+];
+
+/** A shell test: whether the default `restartCommand` knows this kind of host. */
+export const CAN_RESTART = RESTARTS.map(([test]) => test).join(" || ");
+
 export const DEFAULTS = {
     port: 22,
     user: "root",
@@ -13,12 +27,7 @@ export const DEFAULTS = {
     path: CONFIG_PATH,
     confirmTimeoutSeconds: 60,
     reloadCommand: '/opt/tectia/sbin/ssh-server-ctl --port "$TECTIA_PORT" reload',
-    restartCommand: `if [ -d /run/systemd/system ]; then systemctl restart ssh-server-g3
-elif [ -x /etc/init.d/ssh-server-g3 ]; then /etc/init.d/ssh-server-g3 restart
-elif [ -x /sbin/init.d/ssh-server-g3 ]; then /sbin/init.d/ssh-server-g3 restart
-elif command -v startsrc >/dev/null; then
-    stopsrc -s ssh-tectia-server
-    until startsrc -s ssh-tectia-server; do sleep 1; done
+    restartCommand: `if ${RESTARTS.map(([test, command]) => `${test}; then ${command}`).join("\nelif ")}
 else echo "${NO_WAY_TO_RESTART}." >&2; false
 fi`,
 } as const;
@@ -88,6 +97,21 @@ function transportRules({ transport, password, hostKey = [], sshConfigFile }: Co
     ];
 }
 
+function rootRules({ sudo, sudoPassword, rootShell }: Connection): Rule[] {
+    const notWithRootShell = rootShell === undefined ? "" : " A rootShell must start without a password.";
+    return [
+        [sudo && rootShell !== undefined, "rootShell stands in place of sudo. Give only one of them."],
+        fits(
+            "rootShell",
+            rootShell,
+            /^ *[^\p{Cc} ]\P{Cc}*$/u,
+            'one line that starts a shell, such as "doas -n /bin/sh"',
+        ),
+        [sudoPassword !== undefined && !sudo, `sudoPassword needs sudo: true.${notWithRootShell}`],
+        fits("sudoPassword", sudoPassword, /^[^\r\n\0]*$/, "one line, with no line end"),
+    ];
+}
+
 function fileRules(settings: FileSettings): Rule[] {
     const path = /^\/\P{Cc}*[^\p{Cc}/]$/u;
     const account = /^[^\p{Cc}:+-][^\p{Cc}:]*$/u;
@@ -111,8 +135,7 @@ export function problemsOfTarget({ connection, settings = {} }: Target): string[
         ...loginRules(connection, ""),
         ...(connection.proxy ? loginRules(connection.proxy, "proxy.") : []),
         ...transportRules(connection),
-        [connection.sudoPassword !== undefined && !connection.sudo, "sudoPassword needs sudo: true."],
-        fits("sudoPassword", connection.sudoPassword, /^[^\r\n\0]*$/, "one line, with no line end"),
+        ...rootRules(connection),
         whole("timeoutSeconds", connection.timeoutSeconds, 1, DAY),
         whole("retries", connection.retries, 0, 100),
         ...fileRules(settings),

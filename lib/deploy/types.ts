@@ -31,6 +31,8 @@ export interface Connection extends Login {
     readonly sudo?: boolean;
     /** What to answer when sudo asks. @default none */
     readonly sudoPassword?: string;
+    /** In place of `sudo`, a line that starts a root shell on standard input, such as `"doas -n /bin/sh"`. @default none */
+    readonly rootShell?: string;
     /** `"openssh"` runs the system's `ssh`, whose own configuration then supplies what is left out. @default "ssh2" */
     readonly transport?: "ssh2" | "openssh";
     /** The configuration file for `transport: "openssh"`. @default ~/.ssh/config */
@@ -141,8 +143,17 @@ export interface LiveFile {
     readonly differs: readonly ("owner" | "group" | "mode")[];
 }
 
+/** What would stand in the way of a change, though the host can be read. */
+export interface Obstacles {
+    /** sudo's `log_subcmds` or `intercept` is on, so every change is refused. */
+    readonly auditedSudo: boolean;
+    /** No `restartCommand` is set, and the default knows no way on this host. */
+    readonly noWayToRestart: boolean;
+}
+
 export interface Inspection {
     readonly name: string;
+    readonly obstacles: Obstacles;
     /** Absent only when the host said that there is no file. */
     readonly file?: LiveFile;
     readonly owner?: Owner & { readonly name: string };

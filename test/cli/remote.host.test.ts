@@ -43,6 +43,9 @@ describe("tectia-policy import ssh://", () => {
             assert.match(stdout, /ServiceRule\(\{ terminal: "deny" \}\)/, stderr);
         }
 
+        assert.match((await fetch(...pinned, "--transport", "ssh2", "--root-shell", "sh")).stdout, /terminal: "deny"/);
+        assert.match((await fetch(...pinned, "--transport", "ssh2", "--root-shell", "false")).stderr, /did not start/);
+
         const unknown = await fetch("--transport", "ssh2");
         assert.deepEqual([unknown.status, unknown.stdout], [2, ""]);
         assert.match(unknown.stderr, /SHA256:/);

@@ -22,6 +22,12 @@ export function importCommand(): Command {
             "write private keys and RADIUS secrets into the module, not as reads of Pulumi config",
         )
         .option("--sudo", "ssh://: read the files as root, through sudo")
+        .addOption(
+            new Option(
+                "--root-shell <line>",
+                'ssh://: become root with this line, such as "doas -n /bin/sh"',
+            ).conflicts("sudo"),
+        )
         .option("--identity <file>", "ssh://: the private key to log in with")
         .option("--host-key <key>", "ssh://: the host's public key or SHA256: fingerprint, in place of known_hosts")
         .option("--known-hosts <file>", "ssh://: the known_hosts file")

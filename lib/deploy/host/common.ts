@@ -7,8 +7,9 @@ export const STORE_SUFFIX = ".pulumi-tectia";
 export const FORMAT = 1;
 
 export const COMMON = sh`
-LC_ALL=C
-export LC_ALL
+# Without UNIX95, HP-UX's ps has no -o.
+LC_ALL=C UNIX95=1
+export LC_ALL UNIX95
 umask 077
 unset CDPATH QUOTING_STYLE
 
@@ -42,7 +43,27 @@ try() {
     return 1
 }
 
+is_linux() { [ -d /proc/sys/kernel ]; }
+
+# flush FILE...: to the disk, where the host can do that for single files. Elsewhere, sync would take on every disk.
+flush() {
+    output=
+    if is_linux && try "Cannot flush to disk" sync -d "$@"; then return 0; fi
+    for unflushed; do
+        ! disk_failed || return 1
+        try "Cannot flush to disk" dd if=/dev/null of="$unflushed" conv=notrunc,fsync || break
+    done
+    ! disk_failed
+}
+
+# Tells a failing disk from a tool that lacks the option.
+disk_failed() {
+    case $output in *"Input/output error"* | *"I/O error"* | *"No space left"* | *"uota exceeded"*) return 0 ;; esac
+    return 1
+}
+
 # alive PID TOKEN: every process of a change has its token among its arguments, which a reused pid has not.
+# Returns 2 when the host cannot tell. Such a process is neither signalled nor taken for dead.
 alive() {
     [ "$1" != $$ ] || [ "\${role-}" = guard ] || return 1
     kill -0 "$1" 2>/dev/null || return 1
@@ -52,7 +73,8 @@ alive() {
         case $arguments in *"$2"*) return 0 ;; esac
         arguments=$(tr '\000' ' ' 2>/dev/null <"/proc/$1/cmdline")
     else
-        arguments=$(COLUMNS=999 ps -p "$1" -o args= 2>/dev/null) || { kill -0 "$1" 2>/dev/null; return; }
+        arguments=$(COLUMNS=999 ps -p "$1" -o args= 2>/dev/null || COLUMNS=999 ps -f -p "$1" 2>/dev/null) ||
+            { kill -0 "$1" 2>/dev/null && return 2; return 1; }
     fi
     case $arguments in *"$2"*) return 0 ;; esac
     return 1
@@ -87,7 +109,7 @@ kill_tree() {
 run_line() (
     trap - HUP PIPE TERM USR1
     umask 022
-    unset LC_ALL
+    unset LC_ALL UNIX95
     cd /
     # shellcheck disable=SC2154 # Set in every session that runs a line.
     TECTIA_PORT=$2 TECTIA_CONFIG=$path TECTIA_CHANGE=$token
@@ -110,7 +132,9 @@ run_limited() {
     ) &
     worker=$!
     if wait $watch 2>/dev/null; then
-        if alive $worker "$nonce"; then kill_tree $worker; fi
+        # Had the worker ended, it would have killed the watch.
+        alive $worker "$nonce"
+        [ $? = 1 ] || kill_tree $worker
         return 124
     fi
     wait $worker

@@ -4,6 +4,7 @@
 // - `run.TOKEN.by.PID` names the one process that may act. A dead holder is replaced by renaming that file.
 // - The confirmation renames `run.TOKEN.record` to `record`, and the timer removes it. Only one of them can succeed.
 // - Rolling back only renames and removes, so it works on a full disk, and it can be repeated after any interruption.
+import { POSIX_PATH } from "./bootstrap";
 import { COMMON } from "./common";
 import { assignments, sh } from "./quote";
 
@@ -34,6 +35,18 @@ export interface GuardSettings {
     readonly load_seconds: number;
 }
 
+/** At the console, sh may be the old Bourne shell. It parses a command at a time, and never gets past this one. */
+const FROM_CONSOLE = sh`
+case $1 in
+guard | mend | abort | console) ;;
+*)
+    ${POSIX_PATH}
+    cd "$store" || exit 1
+    exec sh rollback console "$token"
+    ;;
+esac
+`;
+
 const TAKING = sh`
 # tell HEAD [BODY]
 tell() {
@@ -61,7 +74,8 @@ sweep() {
         other=\${other%%.*}
         if [ "$other" = "$token" ] || [ ! -f "$file" ]; then continue; fi
         for mark in "run.$other".stager.* "run.$other".by.*; do
-            if alive "\${mark##*.}" "$other"; then continue 2; fi
+            alive "\${mark##*.}" "$other"
+            [ $? = 1 ] || continue 2
         done
         rm -f "run.$other".*
     done
@@ -71,7 +85,7 @@ keep_live_file() {
     [ -n "$keep" ] || return 0
     if [ -n "$seen_file" ]; then
         try "Cannot keep a copy of $target" cp -p "$target" "$run.copy" &&
-            try "Cannot keep a copy of $target" cmp "$target" "$run.copy" || return 1
+            try "Cannot keep a copy of $target" cmp "$target" "$run.copy" && flush "$run.copy" || return 1
     fi
     # An original is here already when the record was lost, or after a restore.
     if [ "$keep" = original ] && [ -f original ] && ! cmp -s original "$run.copy"; then
@@ -171,6 +185,10 @@ put_back() {
 load_previous_file() {
     log=log
     true 2>/dev/null >>log || log=/dev/null
+    # A server that kept failing on the new file has used up its start limit, and systemd would refuse this start too.
+    if [ -n "$units" ] && [ -w /run/systemd/system ]; then
+        run_limited "$load_seconds" "systemctl reset-failed $units" "$new_port" >/dev/null 2>&1
+    fi
     run_limited "$load_seconds" "$load_line" "$new_port" >>$log 2>&1 ||
         run_limited "$load_seconds" "$load_line" "$old_port" >/dev/null 2>&1
 }
@@ -219,9 +237,16 @@ take_over() {
     set -- "$run".by.*
     # A power cut can lose the holder's file.
     [ -f "$1" ] || { true 2>/dev/null >"$run.by.none"; set -- "$run.by.none"; }
-    if alive "\${1##*.}" "$token"; then
-        [ "$role" = mend ] || kill -USR1 "\${1##*.}"
+    holder=\${1##*.}
+    alive "$holder" "$token"
+    status=$?
+    if [ $status = 0 ]; then
+        [ "$role" = mend ] || kill -USR1 "$holder"
         [ "$role" != console ] || echo "The change's own process is ending it."
+    elif [ $status = 2 ]; then
+        [ "$role" != console ] ||
+            put "ps cannot show process $holder. Unless it is this change's timer, remove $store/$1 and run this again.$nl"
+        return 1
     elif ! try "Cannot take over the change" mv -f "$1" "$run.by.$$"; then
         [ ! -f "$1" ] || { tell stuck "$problem"; return 1; }
     elif locked; then
@@ -237,12 +262,18 @@ cd "$store" || exit 1
 case $role in
 guard) guard ;;
 mend | abort | console) [ "$2" != "$token" ] || take_over ;;
-*) exec sh rollback console "$token" ;;
 esac
 `;
+
+/** The systemd units that a restart line starts: Tectia's own, and any that it names. */
+function unitsOf({ load, load_line }: GuardSettings): string {
+    const named = [...load_line.matchAll(/\bsystemctl +(?:re)?start +(\w[\w@.-]*)/g)].map(([, unit]) => unit);
+    return load === "restart" ? [...new Set(["ssh-server-g3", ...named])].join(" ") : "";
+}
 
 /** Its first line and its arguments are all that a later release needs to know in order to end it. */
 export function guardScript(settings: GuardSettings): string {
     const purpose = "# Written by pulumi-tectia. Run it with sh, as root, to undo a change that was not confirmed.";
-    return `# ${settings.token}\n${purpose}\n${assignments({ ...settings })}${COMMON}${TAKING}${ENDING}`;
+    const values = assignments({ ...settings, units: unitsOf(settings) });
+    return `# ${settings.token}\n${purpose}\n${values}${FROM_CONSOLE}${COMMON}${TAKING}${ENDING}`;
 }

@@ -1,17 +1,14 @@
 // Putting a change's files into the store. Nothing here touches the live file, so it needs no lock.
-import { STORE_SUFFIX } from "./common";
 import { sh } from "./quote";
 
 export const STAGE = sh`
 open_store() {
-    [ -d "$store" ] || try "Cannot make the folder $store" mkdir "$store" || [ -d "$store" ] || return 1
-    private_store && cd "$store" || return 1
-    if [ -h rollback ]; then rm -f rollback; fi
-    # The console command is printed from $path alone when nobody can log in, so it must work from there too.
-    signpost=\${path%/*}/.\${path##*/}${STORE_SUFFIX}
+    [ -d "$store" ] || try "Cannot make the folder $store" mkdir -m 700 "$store" || [ -d "$store" ] || return 1
     if [ -h "$path" ] && [ ! -e "$signpost" ]; then
-        { mkdir "$signpost" && ln -s "$store/rollback" "$signpost/rollback"; } 2>/dev/null
+        { mkdir -m 700 "$signpost" && ln -s "$store/rollback" "$signpost/rollback"; } 2>/dev/null
     fi
+    tighten && cd "$store" || return 1
+    if [ -h rollback ]; then rm -f rollback; fi
     return 0
 }
 
@@ -52,7 +49,7 @@ stage() {
     open_store || return 1
     # Tells other runs that these files are not litter.
     true 2>/dev/null >"$run.stager.$$"
-    if write_files && set_attributes; then
+    if write_files && set_attributes && flush "$run.new" "$run.sh" "$run.record"; then
         detach "$run.sh" guard
     else
         rm -f "$run".*

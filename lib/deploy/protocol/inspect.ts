@@ -25,6 +25,7 @@ export async function inspect(host: Inspected, shared: Shared): Promise<Inspecti
             const { claim } = seen.record;
             return {
                 name,
+                obstacles: seen.obstacles,
                 file: seen.file && {
                     bytes: seen.file,
                     digest: running.file!.digest,

@@ -3,9 +3,10 @@ import { Failure } from "../errors";
 import { STORE_SUFFIX } from "../host/common";
 import { LOOK } from "../host/look";
 import { assignments, quote } from "../host/quote";
+import { auditedSudoRefusal } from "../session/advice";
 import { bodyOf, problemOf, Shell, textOf } from "../session/shell";
 import { consoleCommand, Visit } from "../session/visit";
-import { FileAttributes, LiveFile } from "../types";
+import { FileAttributes, LiveFile, Obstacles } from "../types";
 import { backOff } from "../wait";
 import { HostRecord, readRecord } from "./record";
 
@@ -23,6 +24,7 @@ export interface Survey {
     readonly missing: readonly string[];
     /** Set when a rollback put the file back and could not get it loaded. */
     readonly needs?: "reload" | "restart";
+    readonly obstacles: Obstacles;
 }
 
 export interface Questions {
@@ -52,6 +54,10 @@ export async function survey(visit: Visit, shell: Shell, questions: Questions = 
         kept: bodyOf(replies, "kept"),
         missing: all("missing"),
         needs: all("needs").at(-1) as Survey["needs"],
+        obstacles: {
+            auditedSudo: all("intercepted").length > 0,
+            noWayToRestart: all("can-restart").length === 0 && visit.settings.restartCommand === undefined,
+        },
     };
 }
 
@@ -67,11 +73,14 @@ export function loadSeconds(visit: Visit): number {
 export async function settledSurvey(visit: Visit, shell: Shell, questions: Questions, own?: string): Promise<Survey> {
     const seconds = (own ? 2 * loadSeconds(visit) : visit.confirmSeconds) + visit.timeoutSeconds;
     const deadline = Date.now() + seconds * 1000;
-    let seen = await survey(visit, shell, questions, own && `mend ${own}`);
+    let seen = await survey(visit, shell, questions, own ? `mend ${own}` : "tighten");
     for (let attempt = 0; seen.lock !== undefined && seen.lock === (own ?? seen.lock); attempt++) {
         if (!own) {
             visit.step = "lock";
             visit.state = { ...visit.state, holds: "unknown", digest: undefined };
+        }
+        if (seen.obstacles.auditedSudo) {
+            throw auditedSudoRefusal(shell.login, consoleCommand(seen.store));
         }
         const stuck = textOf(shell.events, "stuck");
         const byHand = `Once that is put right, run as root: ${consoleCommand(seen.store)}`;

@@ -1,10 +1,12 @@
 // One privileged shell on a host, and the messages that it sends.
 import { Readable } from "node:stream";
 import { Failure, quoted } from "../errors";
+import { rootShellInput } from "../host/bootstrap";
 import { COMMON } from "../host/common";
 import { Ending, Link } from "../transport/link";
 import { Connection } from "../types";
 import { within } from "../wait";
+import { noShellFailure, rootShellFailure, sudoFailure } from "./advice";
 
 export interface Message {
     readonly head: string;
@@ -111,11 +113,14 @@ export class Shell {
     }
 
     /** Waits until the shell reads its input, and answers sudo on the way. */
-    async start({ sudoPassword }: Connection): Promise<void> {
+    async start({ sudoPassword, rootShell }: Connection): Promise<void> {
         const prompts = (): number =>
             (this.errors.noise + this.errors.pending).split(`${this.nonce}:password`).length - 1;
         const ready = (): boolean => bodyOf(this.replies, "ready") !== undefined;
         this.onRoundTrip();
+        if (rootShell !== undefined) {
+            this.link.stdin.write(rootShellInput(this.nonce));
+        }
         await this.until(() => ready() || prompts() > 0, this.timeoutSeconds);
         if (!ready() && prompts() === 1) {
             this.onRoundTrip();
@@ -123,7 +128,7 @@ export class Shell {
             await this.until(() => ready() || prompts() > 1, this.timeoutSeconds);
         }
         if (!ready()) {
-            throw this.notStarted(prompts());
+            throw this.notStarted(prompts() > 1, rootShell !== undefined);
         }
         this.login = textOf(this.replies.splice(0), "login") ?? "";
     }
@@ -189,35 +194,23 @@ export class Shell {
         this.link.close();
     }
 
-    private notStarted(prompts: number): Failure {
-        const exited = this.ending?.status !== undefined;
+    private notStarted(askedAgain: boolean, byRootShell: boolean): Failure {
+        const status = this.ending?.status;
+        const silent = this.open;
         const said = this.lastWords();
         const failure = this.interrupted(this.timeoutSeconds);
-        const sudo = (kind: "credential" | "host", message: string): Failure =>
-            new Failure(kind, message, { step: "sudo" });
-        if (prompts > 1 || (exited && /incorrect password/.test(said))) {
-            return sudo("credential", "sudo refused the password. Correct sudoPassword.");
+        if (askedAgain) {
+            return sudoFailure(said, true);
         }
         if (bodyOf(this.replies, "login") === undefined) {
-            const message =
-                `The login did not start a POSIX shell${said} If this is Windows, it cannot be deployed to: ` +
-                "write the file with `tectia-policy synth`, and install it by other means. " +
-                "Otherwise the account needs a shell, and the right to run commands.";
-            return exited ? new Failure("unsupported-host", message) : failure;
+            return status === undefined ? failure : noShellFailure(said, status);
         }
-        if (!exited) {
-            return new Failure(failure.kind, failure.message, { ...failure.details, step: "sudo" });
+        if (byRootShell && (silent || status !== undefined)) {
+            return rootShellFailure(silent ? ` within ${this.timeoutSeconds} s${said}` : said);
         }
-        if (/must have a tty/.test(said)) {
-            return sudo(
-                "host",
-                "sudo wants a terminal. Exempt the account in sudoers: `Defaults:ACCOUNT !requiretty`.",
-            );
-        }
-        if (/password is required/.test(said)) {
-            return sudo("credential", "sudo wants a password. Give sudoPassword, or a NOPASSWD rule for /bin/sh.");
-        }
-        return sudo("host", `sudo did not start /bin/sh${said}`);
+        return status === undefined
+            ? new Failure(failure.kind, failure.message, { ...failure.details, step: "sudo" })
+            : sudoFailure(said, false);
     }
 
     private lastWords(): string {

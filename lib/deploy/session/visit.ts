@@ -3,7 +3,7 @@ import { randomBytes } from "node:crypto";
 import { posix } from "node:path";
 import { FileFactsCache } from "../content/file-facts";
 import { credentialsOf, presentable } from "../content/secrets";
-import { asFailure, DeployError, Failure, isTransient, Step } from "../errors";
+import { asFailure, DeployError, Failure, isTransient, quoted, Step } from "../errors";
 import { bootstrapCommand } from "../host/bootstrap";
 import { STORE_SUFFIX } from "../host/common";
 import { quote } from "../host/quote";
@@ -13,6 +13,7 @@ import { openSshSettings } from "../transport/openssh";
 import { FileSettings, Outcome, Reached, Target } from "../types";
 import { backOff, sleep } from "../wait";
 import { LoginFacts, parseLogin } from "./account";
+import { remedyFor } from "./advice";
 import { Shell } from "./shell";
 
 /** What the hosts of one call share. */
@@ -130,13 +131,21 @@ export class Visit {
     errorOf(error: unknown): DeployError {
         const { kind, message, details } = asFailure(error);
         const step = details.step ?? this.step;
-        let reason = message;
+        const { sudo, rootShell } = this.target.connection;
+        // After a plain refusal, the notice is most likely the legal banner.
+        const telling = details.notice && (details.connection === "dropped" || remedyFor(details.notice));
+        let reason = telling ? `${message} The server said${quoted(details.notice)}` : message;
+        const remedy = ["connect", "sudo", "read"].includes(step) ? remedyFor(reason) : undefined;
         const shutOut = (kind === "credential" || isTransient(asFailure(error))) && !details.atBastion;
-        if (step === "connect" && shutOut && !this.changesNothing) {
+        if (remedy) {
+            reason += ` ${remedy}`;
+        } else if (step === "connect" && shutOut && !this.changesNothing) {
             const store = posix.join(posix.dirname(this.path), `.${posix.basename(this.path)}${STORE_SUFFIX}`);
             reason += ` If an interrupted change is the cause, undo it as root at the console: ${consoleCommand(store)}`;
-        } else if (/Permission denied|not permitted|account owns/.test(message) && !this.target.connection.sudo) {
-            reason += " Log in as root, or set sudo: true.";
+        } else if (/Permission denied|not permitted|account owns/.test(message) && !sudo && step !== "sudo") {
+            reason += rootShell
+                ? " Check that rootShell gives root."
+                : " Log in as root, or set sudo: true or rootShell.";
         }
         return new DeployError(this.target.name, step, kind, presentable(reason, [...this.secrets]));
     }

@@ -78,6 +78,8 @@ async function attempt(request: LoginRequest, offer: string[], onKey: (key: Requ
         // A silent peer never answers the goodbye.
         setImmediate(() => sock.destroy());
     };
+    let notice: string | undefined;
+    client.on("banner", (text) => (notice = text));
     const ready = new Promise<LoggedIn>((resolve, reject) => {
         const authentication = new Authentication(login, request.key, reject);
         let agentProblem = "";
@@ -123,7 +125,7 @@ async function attempt(request: LoginRequest, offer: string[], onKey: (key: Requ
         });
     } catch (error) {
         close();
-        throw error;
+        throw error instanceof Failure ? new Failure(error.kind, error.message, { ...error.details, notice }) : error;
     }
 }
 

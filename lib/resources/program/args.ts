@@ -18,7 +18,7 @@ export type FileArgs = Inputs<FileAttributes>;
 /** The pace of a rollout, and what a failure does to it. */
 export type RolloutArgs = Inputs<RolloutOptions>;
 
-type Transport = Pick<Connection, "transport" | "sshConfigFile" | "timeoutSeconds" | "retries">;
+type Transport = Pick<Connection, "rootShell" | "transport" | "sshConfigFile" | "timeoutSeconds" | "retries">;
 
 /** What can be said once for all hosts, and overridden by each. */
 interface SharedArgs extends Inputs<Omit<FileSettings, "file" | "dtdPath"> & Transport> {

@@ -50,6 +50,7 @@ const SHARED: Shape<Omit<ServerConfigArgs, "hosts" | "rollout">> = {
     confirmTimeoutSeconds: "number",
     onDestroy: ["keep", "restore"],
     takeOver: "boolean",
+    rootShell: "string",
     proxy: LOGIN,
     transport: ["ssh2", "openssh"],
     sshConfigFile: "string",
@@ -238,11 +239,13 @@ class ArgsReader {
     }
 }
 
-/** A host's own bastion must not be offered the shared bastion's credentials. */
+/** A host's own bastion must not be offered the shared bastion's credentials. Its own `sudo` replaces a shared `rootShell`. */
 function inherit(own: Settings, shared: Settings): Settings {
     const isProxy = (name: string): boolean => name.startsWith("proxy.");
     const ownProxy = Object.keys(own.values).some(isProxy);
-    const inherited = (name: string): boolean => own.values[name] === undefined && !(ownProxy && isProxy(name));
+    const replaced = (name: string): boolean =>
+        name === "rootShell" ? own.values.sudo !== undefined : ownProxy && isProxy(name);
+    const inherited = (name: string): boolean => own.values[name] === undefined && !replaced(name);
     return {
         values: { ...Object.fromEntries(Object.entries(shared.values).filter(([n]) => inherited(n))), ...own.values },
         hidden: [...shared.hidden.filter(inherited), ...own.hidden].sort(),

@@ -101,6 +101,16 @@ describe("ServerConfig: arguments", () => {
         });
     });
 
+    it("gives a shared rootShell to each host that names no way of its own", async () => {
+        const own = [{}, { rootShell: "pbrun /bin/sh" }, { sudo: true }, { sudo: false }];
+        const hosts = Object.fromEntries(own.map((way, n) => [`web${n}`, { host: `web${n}.invalid`, ...way }]));
+        const { plan } = await prepare({ policy, rootShell: "doas -n /bin/sh", hosts });
+        assert.deepEqual(
+            plan!.hosts.map(({ values }) => values.rootShell),
+            ["doas -n /bin/sh", "pbrun /bin/sh", undefined, undefined],
+        );
+    });
+
     it("hides credentials and marked values, and those alone", async () => {
         const { plan } = await prepare({
             policy,

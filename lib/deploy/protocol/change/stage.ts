@@ -3,6 +3,8 @@ import { cksumOf } from "../../content/digest";
 import { EDITS_KEPT, guardScript } from "../../host/guard";
 import { assignments } from "../../host/quote";
 import { STAGE } from "../../host/stage";
+import { auditedSudoRefusal, NO_SCOPE } from "../../session/advice";
+import { textOf } from "../../session/shell";
 import { DEFAULTS } from "../../settings";
 import { recordHead, writeRecord } from "../record";
 import { loadSeconds } from "../survey";
@@ -11,10 +13,15 @@ import { Change, keptName } from "./change";
 /** Throws only when the host said no. After a lost connection the script may be running, and the next step asks. */
 export async function stage(change: Change): Promise<void> {
     const { visit, first } = change;
+    if (change.seen.obstacles.auditedSudo) {
+        throw auditedSudoRefusal(first.login);
+    }
     visit.step = "stage";
     first.events.length = 0;
     try {
-        await first.request([STAGE], stageScript(change));
+        if (textOf(await first.request([STAGE], stageScript(change)), "no-scope") !== undefined) {
+            visit.warn(NO_SCOPE);
+        }
     } catch (error) {
         if (first.open) {
             throw error;

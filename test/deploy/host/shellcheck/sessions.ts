@@ -7,7 +7,7 @@ import { quote } from "../../../../lib/deploy/host/quote";
 import { DEFAULTS } from "../../../../lib/deploy/settings";
 import { PracticeHost, startHosts } from "../../../../practice";
 import { assertFailed, assertResult, deploy, entry, eventually, NEW, NEWER, owner, shim } from "../../support/hosts";
-import { record } from "./recorder";
+import { record, RecordedLogin } from "./recorder";
 import { Script } from "./shellcheck";
 
 export interface Sent {
@@ -48,6 +48,7 @@ async function runEveryKindOfSession(host: PracticeHost): Promise<void> {
     await inspectHost(entry(host));
     await inspectHost(entry(host, NEW, { connection: { sudo: true } }));
     await inspectHost(entry(host, NEW, { connection: { sudo: true, sudoPassword: host.password } }));
+    await inspectHost(entry(host, NEW, { connection: { rootShell: "/bin/sh" } }));
     await withRemoteFiles(host.connection, (read) => read(host.settings.path));
     assertResult(await restoreHost(entry(host), { owner }));
 }
@@ -58,6 +59,18 @@ function scriptInside(command: string): string {
     return execFileSync("sh", ["-c", `printf %s ${word}`], { encoding: "utf8" });
 }
 
+/** The shell that `rootShell` starts is sent a second command, ahead of the rest. */
+function scriptsOf({ command, input }: RecordedLogin, index: number): Script[] {
+    const [, second, rest] = /^(?:(exec .*)\n)?([^]*)/.exec(input)!;
+    return [
+        ...[command, ...(second ? [second] : [])].flatMap((text) => [
+            { name: `command.${index}`, text },
+            { name: `bootstrap.${index}`, text: scriptInside(text) },
+        ]),
+        { name: `input.${index}`, text: rest },
+    ];
+}
+
 export async function sendEverything(): Promise<Sent> {
     const fleet = await startHosts({ kind: "builtin" });
     try {
@@ -66,11 +79,7 @@ export async function sendEverything(): Promise<Sent> {
         keepCopies(host, copies);
         const { logins, callers } = await record(() => runEveryKindOfSession(host));
         const scripts: Script[] = [
-            ...logins.flatMap(({ command, input }, index) => [
-                { name: `command.${index}`, text: command },
-                { name: `bootstrap.${index}`, text: scriptInside(command) },
-                { name: `input.${index}`, text: input },
-            ]),
+            ...logins.flatMap(scriptsOf),
             ...readdirSync(copies).map((name) => ({ name, text: readFileSync(join(copies, name), "utf8") })),
             // These go to the host as they stand. Run here, they would act on this machine's own server.
             { name: "reload", text: DEFAULTS.reloadCommand },

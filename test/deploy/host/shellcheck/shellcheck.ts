@@ -18,6 +18,9 @@ const UNEXPANDED_TEXT = [1003, 2016];
 /** Shell text that travels as one quoted value, and is meant to stay unexpanded. Ours is also checked on its own. */
 const SHELL_TEXT_AS_VALUE = /^(?:script|load_line|verify_line)='[^']*'(?:\\''[^']*')*$/gm;
 
+/** Backticks, and `read` without -r: a bootstrap is for the old Bourne shell, and its one line can hold no directive. */
+const BOURNE_SYNTAX = [2006, 2162];
+
 export function hasShellCheck(): boolean {
     return spawnSync("shellcheck", ["--version"]).status === 0;
 }
@@ -46,5 +49,6 @@ export function shellCheck({ name, text }: Script): string[] {
     const lines: string[] = text.split("\n");
     return (JSON.parse(stdout).comments as Comment[])
         .filter((comment) => !isAboutQuotedValue(text, comment))
+        .filter(({ code }) => !(name.startsWith("bootstrap.") && BOURNE_SYNTAX.includes(code)))
         .map(({ line, code, message }) => `${name}:${line}: SC${code} ${message} In: ${lines[line - 1]}`);
 }
