@@ -14,16 +14,14 @@ const escaped = (script: string): string => script.replace(/["$]/g, "\\$&");
 /**
  * After a wrong password sudo asks again, and pam_faillock counts even an end of input as a second failure. So its
  * standard error passes through a loop that kills it at that prompt, which nothing milder ends uncounted.
+ * The pipe hides sudo's exit status: to catch that, ksh93 would need room in /tmp.
  */
 const SUDO_WITH_PASSWORD = [
     'prompt=`echo "$n:password"; echo " "`',
     `tell_pid="${escaped('echo $$ >&2; exec "$@"')}"`,
     `as_root="n=$n; ${escaped(`echo "$n:root" >&2; ${READY}`)}"`,
-    'run_sudo() { /bin/sh -c "$tell_pid" sh sudo -S -p "$prompt" /bin/sh -c "$as_root" 2>&1 >&3 3>&- 4>&-; echo $? >&4; }',
     'watch_sudo() { read pid; asked=; while read line; do case $line in *$n:root) exec cat ;; *$n:password) [ -z "$asked" ] || kill -9 "$pid"; asked=yes ;; esac; echo "$line"; done; }',
-    "exec 3>&1",
-    "status=`{ run_sudo | watch_sudo >&2 3>&- 4>&-; } 4>&1`",
-    'exit "$status"',
+    '{ /bin/sh -c "$tell_pid" sh sudo -S -p "$prompt" /bin/sh -c "$as_root" 2>&1 >&3 3>&- | watch_sudo >&2 3>&-; } 3>&1',
 ].join("; ");
 
 function becomeRoot({ rootShell, sudo, sudoPassword }: Connection): string {

@@ -184,9 +184,10 @@ export class Shell {
         if (ending.signal) {
             return new Failure("host", `The shell on the host was killed by ${ending.signal}.`);
         }
+        const how = ending.status ? ` with status ${ending.status}` : "";
         return ending.status === undefined
             ? new Failure("unreachable", "The connection was lost.", { connection: "dropped" })
-            : new Failure("host", `The shell on the host exited with status ${ending.status}${this.lastWords()}`);
+            : new Failure("host", `The shell on the host exited${how}${this.lastWords()}`);
     }
 
     close(): void {

@@ -65,23 +65,32 @@ scenarios("becoming root", (test) => {
         }
     });
 
-    test("one wrong sudoPassword counts once in pam_faillock", machines, async (host, _, defer) => {
-        const setUp = `${sudoers("deploy ALL=(root) ALL", "Defaults timestamp_timeout=0")}
+    for (const shell of ["dash", "bash", "ksh"]) {
+        test(
+            `one wrong sudoPassword counts once in pam_faillock, where /bin/sh is ${shell}`,
+            machines,
+            async (host, _, defer) => {
+                const setUp = `${sudoers("deploy ALL=(root) ALL", "Defaults timestamp_timeout=0")}
 usermod -s /bin/tcsh deploy
+mount --bind /bin/${shell} /bin/sh
 printf 'auth %s\\n' 'required pam_faillock.so preauth' '[success=1 default=bad] pam_unix.so nodelay' \\
     '[default=die] pam_faillock.so authfail nodelay' 'sufficient pam_faillock.so authsucc' >/etc/pam.d/common-auth`;
-        const machine = await bootMachine(host, defer, { setUp });
-        const failures = async (): Promise<number> =>
-            (await machine.run("faillock --user deploy")).match(/ V$/gm)?.length ?? 0;
-        for (const [index, transport] of TRANSPORTS.entries()) {
-            const outcome = await machine.deploy(NEW, { connection: { sudoPassword: "wrong", ...transport } });
-            assertFailed(outcome, "sudo", /^sudo refused the password/);
-            await machine.run("while pgrep -x sudo; do sleep 0.1; done");
-            assert.equal(await failures(), index + 1);
-        }
-        const { roundTrips } = assertResult(await machine.deploy(NEW, { connection: { sudoPassword: host.password } }));
-        assert.deepEqual([roundTrips, await failures()], [7, 0]);
-    });
+                const machine = await bootMachine(host, defer, { setUp });
+                const failures = async (): Promise<number> =>
+                    (await machine.run("faillock --user deploy")).match(/ V$/gm)?.length ?? 0;
+                for (const [index, transport] of TRANSPORTS.entries()) {
+                    const outcome = await machine.deploy(NEW, { connection: { sudoPassword: "wrong", ...transport } });
+                    assertFailed(outcome, "sudo", /^sudo refused the password/);
+                    await machine.run("while pgrep -x sudo; do sleep 0.1; done");
+                    assert.equal(await failures(), index + 1);
+                }
+                const { roundTrips } = assertResult(
+                    await machine.deploy(NEW, { connection: { sudoPassword: host.password } }),
+                );
+                assert.deepEqual([roundTrips, await failures()], [7, 0]);
+            },
+        );
+    }
 
     for (const audit of ["log_subcmds", "intercept", "log_subcmds, intercept_type=dso"]) {
         test(
