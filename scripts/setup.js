@@ -18,6 +18,8 @@ const SYSTEM_PACKAGES = {
     strace: "strace",
     "systemd-run": "systemd",
     "dbus-daemon": "dbus",
+    openssl: "openssl",
+    puttygen: "putty-tools",
     xmllint: "libxml2-utils",
     tcsh: "tcsh",
     ksh: "ksh",

@@ -1,27 +1,8 @@
-import { AnyAuthMethod, ParsedKey, Prompt, utils } from "ssh2";
+import { AnyAuthMethod, ParsedKey, Prompt } from "ssh2";
 import { Failure } from "../errors";
 import { DEFAULTS } from "../settings";
 import { Login } from "../types";
-
-/** Parses each private key once: an encrypted one is slow on purpose. */
-export class PrivateKeys {
-    private readonly parsed = new Map<string, ParsedKey | Error>();
-
-    of({ privateKey, privateKeyPassword }: Login): ParsedKey | undefined {
-        if (privateKey === undefined) {
-            return undefined;
-        }
-        const id = JSON.stringify([privateKey, privateKeyPassword]);
-        const key = this.parsed.get(id) ?? [utils.parseKey(privateKey, privateKeyPassword)].flat()[0];
-        this.parsed.set(id, key);
-        if (key instanceof Error || !key?.isPrivateKey()) {
-            const cause = key instanceof Error ? key.message : "it holds no private key";
-            const remedy = "Give the key's text, in OpenSSH or PEM form, with privateKeyPassword if it is encrypted.";
-            throw new Failure("settings", `Cannot use privateKey: ${cause}. ${remedy}`);
-        }
-        return key;
-    }
-}
+import { adviceOnAgent } from "./agent";
 
 type Attempt = "key" | "agent" | "password" | "keyboard-interactive";
 
@@ -115,6 +96,12 @@ export class Authentication {
             "credential",
             `The server refused the login of "${this.username}". ${tried}${offered}${remedy}${detail && ` ${detail}`}`,
         );
+    }
+
+    /** The ways out of a refusal that the agent's contents show. */
+    async advice(): Promise<string[]> {
+        const agentFailed = this.tried.includes("agent") && !this.passed.includes("publickey");
+        return agentFailed ? adviceOnAgent(this.agent!, this.current === "agent") : [];
     }
 
     private reply(prompts: Prompt[], answer: (answers: string[]) => void): void {

@@ -34,6 +34,18 @@ function integer(number: Buffer): Buffer {
     return digits[0] & 0x80 ? der(2, ZERO, digits) : der(2, digits);
 }
 
+/** Picks a secret. Returns our public number, and the function that raises another number to that secret. */
+export function exchangeIn(prime: Buffer, generator: Buffer): { ours: Buffer; raise: (base: Buffer) => Buffer } {
+    const group = der(0x30, DH_KEY_AGREEMENT, der(0x30, integer(prime), integer(generator)));
+    const secret = der(0x30, integer(ZERO), group, der(4, integer(randomBytes(SECRET_BYTES))));
+    const privateKey = createPrivateKey({ key: secret, format: "der", type: "pkcs8" });
+    const raise = (base: Buffer): Buffer => {
+        const key = der(0x30, group, der(3, ZERO, integer(base)));
+        return diffieHellman({ privateKey, publicKey: createPublicKey({ key, format: "der", type: "spki" }) });
+    };
+    return { ours: raise(generator), raise };
+}
+
 function generateKeys(this: Exchange): void {
     const { _prime: prime, _generator: generator } = this;
     if (this._dh || !prime || !generator) {
@@ -42,14 +54,8 @@ function generateKeys(this: Exchange): void {
     if (trimmed(prime).length < SMALLEST_PRIME_BYTES) {
         throw new Error("Handshake failed: the server chose a group of fewer than 2048 bits");
     }
-    const group = der(0x30, DH_KEY_AGREEMENT, der(0x30, integer(prime), integer(generator)));
-    const secret = der(0x30, integer(ZERO), group, der(4, integer(randomBytes(SECRET_BYTES))));
-    const privateKey = createPrivateKey({ key: secret, format: "der", type: "pkcs8" });
-    const raise = (base: Buffer): Buffer => {
-        const key = der(0x30, group, der(3, ZERO, integer(base)));
-        return diffieHellman({ privateKey, publicKey: createPublicKey({ key, format: "der", type: "spki" }) });
-    };
-    this._public = raise(generator);
+    const { ours, raise } = exchangeIn(prime, generator);
+    this._public = ours;
     this._dh = { computeSecret: raise, getPrime: () => prime, getGenerator: () => generator };
 }
 

@@ -1,6 +1,7 @@
 // Which keys a host may present: its pins, or its lines in known_hosts. ssh2 knows neither.
 import { createHash, createHmac } from "node:crypto";
 import { readFileSync } from "node:fs";
+import { isIPv6, SocketAddress } from "node:net";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { Failure, messageOf } from "../errors";
@@ -16,13 +17,16 @@ export interface Pin {
 export interface Trust {
     readonly accepted: readonly Pin[];
     readonly revoked: readonly Pin[];
+    /** Whether a `@cert-authority` line covers the host. */
+    readonly hasAuthority?: boolean;
     /** Where the keys came from, for messages. */
     readonly source: string;
 }
 
 interface KnownHost {
     readonly marker?: string;
-    readonly matches: (name: string) => boolean;
+    /** Takes the spellings of one name. */
+    readonly matches: (names: readonly string[]) => boolean;
     readonly pin: Pin;
 }
 
@@ -46,19 +50,26 @@ export function parsePin(text: string): Pin | undefined {
     return pin && /^(ssh|ecdsa|sk)-[\w@.-]+$/.test(pin.type) ? pin : undefined;
 }
 
+/** An IPv6 address as ssh writes it. Any other name stays as it is. */
+function canonical(host: string): string {
+    const [address, ...zone] = host.split("%");
+    return isIPv6(address) ? [new SocketAddress({ address, family: "ipv6" }).address, ...zone].join("%") : host;
+}
+
 function matcherOf(hosts: string): KnownHost["matches"] {
     if (hosts.startsWith("|1|")) {
         const [, , salt, hash] = hosts.split("|");
         const key = Buffer.from(salt, "base64");
-        return (name) => createHmac("sha1", key).update(name).digest("base64") === hash;
+        return (names) => names.some((name) => createHmac("sha1", key).update(name).digest("base64") === hash);
     }
     const patterns = hosts.split(",").map((pattern) => {
-        const literal = pattern.replace(/^!/, "").replace(/[^\w*?]/g, "\\$&");
+        const name = pattern.replace(/^!/, "").replace(/[^[\]]+/, canonical);
+        const literal = name.replace(/[^\w*?]/g, "\\$&");
         const expression = new RegExp(`^${literal.replaceAll("*", ".*").replaceAll("?", ".")}$`, "i");
         return { negated: pattern.startsWith("!"), expression };
     });
-    return (name) => {
-        const fitting = patterns.filter(({ expression }) => expression.test(name));
+    return (names) => {
+        const fitting = patterns.filter(({ expression }) => names.some((name) => expression.test(name)));
         return fitting.length > 0 && !fitting.some(({ negated }) => negated);
     };
 }
@@ -81,13 +92,18 @@ export class HostKeys {
         }
         const paths = knownHostsFile ? [knownHostsFile] : ["~/.ssh/known_hosts", "/etc/ssh/ssh_known_hosts"];
         const entries = paths.flatMap((path) => this.read(expandHome(path), knownHostsFile !== undefined));
-        const listed = (port: number): Pin[] =>
-            entries.filter((entry) => !entry.marker && entry.matches(knownHostsName(host, port))).map(({ pin }) => pin);
-        const accepted = [...new Set(ports)].flatMap(listed);
+        // A hash cannot be respelled, so the name is also tried as it was given.
+        const spellings = [...new Set([canonical(host), host])];
+        const listed = (port: number, marker?: string): Pin[] => {
+            const names = spellings.map((spelling) => knownHostsName(spelling, port));
+            return entries.filter((entry) => entry.marker === marker && entry.matches(names)).map(({ pin }) => pin);
+        };
+        const accepted = [...new Set(ports)].flatMap((port) => listed(port));
         return {
             // As in OpenSSH, a line with no port serves a port that has no line.
             accepted: accepted.length > 0 ? accepted : listed(22),
             revoked: entries.filter(({ marker }) => marker === "@revoked").map(({ pin }) => pin),
+            hasAuthority: [...ports, 22].some((port) => listed(port, "@cert-authority").length > 0),
             source: paths[0],
         };
     }
@@ -124,6 +140,13 @@ export function refusalOf(trust: Trust, key: Required<Pin>): Failure {
     const pin = `Compare it with the host's own key, at its console. If they agree, pin it: hostKey: "${key.line}".`;
     if (trust.revoked.some(({ fingerprint }) => fingerprint === key.fingerprint)) {
         return new Failure("host-key", `The host key ${shown} is revoked in ${trust.source}.`);
+    }
+    if (trust.hasAuthority && trust.accepted.length === 0) {
+        const cause = `${trust.source} has only a @cert-authority line for this host, and the built-in client cannot check a certificate`;
+        return new Failure(
+            "host-key",
+            `The host key ${shown} is unknown: ${cause}. Use transport: "openssh", or pin the key. ${pin}`,
+        );
     }
     return new Failure(
         "host-key",

@@ -11,6 +11,8 @@ export interface Link {
     /** Whether the subsystem that was asked for before the command ran, and exited 0. */
     readonly granted?: boolean;
     client(): ClientFacts;
+    /** The line with which the server opened, as in "SSH-2.0-6.6.2.97 SSH Tectia Server". Sure only after some output. */
+    identification(): string | undefined;
     close(): void;
 }
 

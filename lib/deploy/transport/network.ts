@@ -1,17 +1,17 @@
-import { connect, isIPv6 } from "node:net";
 import { Duplex } from "node:stream";
 import { asFailure, Failure } from "../errors";
 import { DEFAULTS } from "../settings";
 import { Connection, Login } from "../types";
 import { within } from "../wait";
-import { PrivateKeys } from "./credentials";
+import { dial, whereOf } from "./dial";
 import { HostKeys } from "./host-keys";
 import { Link, Ports } from "./link";
 import { runWithOpenSsh } from "./openssh";
+import { PrivateKeys } from "./private-keys";
 import { LoggedIn, logIn, runCommand } from "./ssh2";
 import { grants, grantsToOpenSsh } from "./subsystem";
 
-const whereOf = (host: string, port: number): string => `${isIPv6(host) ? `[${host}]` : host}:${port}`;
+const NO_PROXY_BY_OPENSSH = " That transport does not reach a proxy: name the bastion as ProxyJump in its place.";
 
 /** What the hosts of one run share: bastion connections, parsed keys and known_hosts. */
 export class Network {
@@ -62,7 +62,7 @@ export class Network {
         const open = async (): Promise<LoggedIn> => {
             const loggedIn = await logIn({
                 login: proxy,
-                key: this.privateKeys.of(proxy),
+                key: this.privateKeys.of(proxy, "proxy.privateKey"),
                 trust: this.hostKeys.trustFor(proxy, [port]),
                 timeoutSeconds,
                 where: whereOf(host, port),
@@ -78,7 +78,8 @@ export class Network {
             if (kind === "unreachable") {
                 forget();
             }
-            throw new Failure(kind, `At the bastion ${host}: ${message}`, { ...details, atBastion: true });
+            const caveat = message.includes('transport: "openssh"') ? NO_PROXY_BY_OPENSSH : "";
+            throw new Failure(kind, `At the bastion ${host}: ${message}${caveat}`, { ...details, atBastion: true });
         });
         this.bastions.set(id, opening);
         return opening;
@@ -120,24 +121,5 @@ export class Network {
         } finally {
             client.off("error", onError);
         }
-    }
-}
-
-async function dial(host: string, port: number, timeoutSeconds: number): Promise<Duplex> {
-    const socket = connect({ host, port, noDelay: true });
-    const failure = (cause: string, connection?: "refused" | "silent"): Failure =>
-        new Failure("unreachable", `Cannot connect to ${whereOf(host, port)}: ${cause}.`, { connection });
-    const connected = new Promise<Duplex>((resolve, reject) => {
-        socket.on("connect", () => resolve(socket));
-        socket.on("error", ({ code, message }: NodeJS.ErrnoException) => {
-            const cause = code === "ECONNREFUSED" ? "connection refused" : message || String(code);
-            reject(code === "ENOTFOUND" ? failure("the name does not resolve") : failure(cause, "refused"));
-        });
-    });
-    try {
-        return await within(timeoutSeconds, connected, () => failure(`no answer in ${timeoutSeconds} s`, "silent"));
-    } catch (error) {
-        socket.destroy();
-        throw error;
     }
 }

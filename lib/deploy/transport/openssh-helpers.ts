@@ -1,6 +1,6 @@
 // How the system's ssh gets at a key, a pin and a bastion that exist only in this process.
 import { once } from "node:events";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createServer, Server, Socket } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -70,6 +70,11 @@ export class Helpers {
     path(name: string): string {
         this.folder ??= mkdtempSync(join(tmpdir(), "tectia-"));
         return join(this.folder, name);
+    }
+
+    /** Empty where there is no such file. */
+    read(name: string): string {
+        return existsSync(this.path(name)) ? readFileSync(this.path(name), "utf8") : "";
     }
 
     private async serve(name: string, onClient: (client: Socket) => void): Promise<string> {

@@ -1,14 +1,16 @@
 // Logging in with the system's ssh.
-import { execFile, spawn } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
+import { once } from "node:events";
 import { Duplex } from "node:stream";
+import { text } from "node:stream/consumers";
 import { ParsedKey } from "ssh2";
-import { Failure, quoted } from "../errors";
+import { Failure, messageOf, quoted } from "../errors";
 import { DEFAULTS } from "../settings";
 import { Connection } from "../types";
+import { within } from "../wait";
 import { expandHome, knownHostsName, parsePin } from "./host-keys";
 import { ClientFacts, Ending, Link, Ports } from "./link";
 import { Helpers, optionPath } from "./openssh-helpers";
+import { refusingPrompts, startSsh, stopSsh } from "./openssh-prompts";
 
 export interface OpenSshRequest {
     readonly connection: Connection;
@@ -41,12 +43,7 @@ const FIXED_OPTIONS = [
 ];
 
 /** Where the user names the keys, nothing else vouches for a host. */
-const NO_OTHER_TRUST = [
-    "GlobalKnownHostsFile=/dev/null",
-    "VerifyHostKeyDNS=no",
-    "IgnoreUnknown=KnownHostsCommand,UseKeychain",
-    "KnownHostsCommand=none",
-];
+const NO_OTHER_TRUST = ["GlobalKnownHostsFile=/dev/null", "VerifyHostKeyDNS=no"];
 
 const METHODS = ["publickey", "gssapi", "hostbased"];
 const SSH_FAILED = 255;
@@ -56,19 +53,24 @@ function baseArguments({ sshConfigFile, user }: Connection): string[] {
 }
 
 /** What the user's configuration makes of a host, as `ssh -G` prints it. */
-export function openSshSettings(connection: Connection): Promise<Map<string, string>> {
-    const port = connection.port === undefined ? [] : ["-p", String(connection.port)];
-    const timeout = (connection.timeoutSeconds ?? DEFAULTS.timeoutSeconds) * 1000;
-    return new Promise((resolve, reject) => {
-        const args = ["-G", "-T", ...baseArguments(connection), ...port, "--", connection.host];
-        execFile("ssh", args, { timeout }, (error, stdout, stderr) => {
-            if (error) {
-                reject(new Failure("settings", `Cannot run the system's ssh${quoted(stderr || error.message)}`));
-                return;
-            }
-            resolve(new Map([...stdout.matchAll(/^(\S+) (.*)$/gm)].map(([, name, value]) => [name, value])));
-        });
-    });
+export async function openSshSettings(connection: Connection): Promise<Map<string, string>> {
+    const { host, port, timeoutSeconds = DEFAULTS.timeoutSeconds } = connection;
+    const ssh = startSsh(["-G", "-T", ...baseArguments(connection), ...(port ? ["-p", String(port)] : []), "--", host]);
+    try {
+        const [stdout, stderr, [status]] = await within(
+            timeoutSeconds,
+            Promise.all([text(ssh.stdout), text(ssh.stderr), once(ssh, "close")]),
+            () => new Error(`it did not read its configuration within ${timeoutSeconds} s`),
+        );
+        if (status !== 0) {
+            throw new Error(stderr);
+        }
+        return new Map([...stdout.matchAll(/^(\S+) (.*)$/gm)].map(([, name, value]) => [name, value]));
+    } catch (error) {
+        throw new Failure("settings", `Cannot run the system's ssh${quoted(messageOf(error))}`);
+    } finally {
+        stopSsh(ssh);
+    }
 }
 
 async function optionsFor(request: OpenSshRequest, settings: Map<string, string>, helpers: Helpers): Promise<string[]> {
@@ -76,10 +78,12 @@ async function optionsFor(request: OpenSshRequest, settings: Map<string, string>
     const { hostKey, knownHostsFile, agentSocketPath, timeoutSeconds = DEFAULTS.timeoutSeconds } = connection;
     const hostname = settings.get("hostname") ?? connection.host;
     const options = [...FIXED_OPTIONS, `ConnectTimeout=${timeoutSeconds}`];
+    // Only where it is set: an ssh before 8.5 lacks the option, and our IgnoreUnknown would displace the user's.
+    const noOtherTrust = [...NO_OTHER_TRUST, ...(settings.has("knownhostscommand") ? ["KnownHostsCommand=none"] : [])];
     if (hostKey !== undefined) {
-        options.push(...helpers.pins([hostKey].flat().flatMap((pin) => parsePin(pin) ?? [])), ...NO_OTHER_TRUST);
+        options.push(...helpers.pins([hostKey].flat().flatMap((pin) => parsePin(pin) ?? [])), ...noOtherTrust);
     } else if (knownHostsFile !== undefined) {
-        options.push(`UserKnownHostsFile=${optionPath(expandHome(knownHostsFile))}`, ...NO_OTHER_TRUST);
+        options.push(`UserKnownHostsFile=${optionPath(expandHome(knownHostsFile))}`, ...noOtherTrust);
     }
     if (ports.dial !== ports.knownAs[0] && !settings.has("hostkeyalias")) {
         options.push(`HostKeyAlias=${knownHostsName(hostname, ports.knownAs[0])}`);
@@ -94,7 +98,7 @@ async function optionsFor(request: OpenSshRequest, settings: Map<string, string>
 
 export async function runWithOpenSsh(request: OpenSshRequest): Promise<Link> {
     const { connection, ports, command } = request;
-    const settings = await openSshSettings(connection);
+    const settings = await openSshSettings({ ...connection, port: ports.dial });
     const helpers = new Helpers();
     const options = await optionsFor(request, settings, helpers).catch((error) => {
         helpers.close();
@@ -103,15 +107,17 @@ export async function runWithOpenSsh(request: OpenSshRequest): Promise<Link> {
     const args = [...baseArguments(connection), "-p", String(ports.dial), ...options.flatMap((one) => ["-o", one])];
     args.push(...(request.isSubsystem ? ["-s"] : []));
     // In a file, ssh's own words cannot be mixed up with the host's.
-    const logFile = helpers.path("log");
-    const log = (): string => (existsSync(logFile) ? readFileSync(logFile, "utf8") : "");
-    const ssh = spawn("ssh", [...args, "-E", logFile, "--", connection.host, command]);
+    args.push("-E", helpers.path("log"), "--", connection.host, command);
+    let lastLog = "";
+    const log = (): string => (lastLog = helpers.read("log") || lastLog);
+    const jumps = !request.tunnel && (settings.has("proxyjump") || settings.has("proxycommand"));
+    const ssh = startSsh(args, jumps ? refusingPrompts(helpers) : {});
     let errors = "";
     ssh.stderr.on("data", (chunk: Buffer) => (errors += errors.length < 65_536 ? chunk.toString() : ""));
     ssh.stdin.on("error", () => undefined);
     const ended = new Promise<Ending>((resolve) => {
         ssh.on("error", (error) => resolve({ failure: new Failure("settings", `Cannot run ssh: ${error.message}.`) }));
-        ssh.on("close", (status) => resolve(endingOf(status, log(), errors)));
+        ssh.on("close", (status) => resolve(endingOf(status, log(), errors, helpers.read("asked"))));
     }).finally(() => helpers.close());
     const listed = (name: string): string[] => settings.get(name)?.split(",") ?? [];
     const client = (): ClientFacts => ({
@@ -126,20 +132,39 @@ export async function runWithOpenSsh(request: OpenSshRequest): Promise<Link> {
             "hostkey-algorithm": listed("hostkeyalgorithms"),
         },
     });
-    const close = (): void => {
-        ssh.kill();
-        helpers.close();
-        [ssh.stdin, ssh.stdout, ssh.stderr].forEach((stream) => stream.destroy());
+    const identification = (): string | undefined => {
+        const [, protocol, software] = /Remote protocol version (\S+), remote software version (.*)/.exec(log()) ?? [];
+        return protocol && `SSH-${protocol}-${software}`;
     };
-    return { stdin: ssh.stdin, stdout: ssh.stdout, stderr: ssh.stderr, ended, client, close };
+    const close = (): void => {
+        // Read once more, before the file goes.
+        log();
+        stopSsh(ssh);
+        helpers.close();
+    };
+    return { stdin: ssh.stdin, stdout: ssh.stdout, stderr: ssh.stderr, ended, client, identification, close };
 }
 
-function endingOf(status: number | null, own: string, errors: string): Ending {
+function jumpFailure(asked: string, errors: string): Failure {
+    const cause = asked
+        ? `A jump host wants an answer, and nothing may prompt${quoted(asked.replace(/[:?]?\s*$/, ""))}`
+        : `ssh refused the key of a jump host${quoted(errors)}`;
+    const isAboutKey = !asked || asked.includes("continue connecting");
+    const remedy = isAboutKey
+        ? "Check its key, and add it to known_hosts: hostKey is for the last host alone."
+        : "Give it a key in an agent, or log in to it first, with ControlMaster and ControlPersist.";
+    return new Failure(isAboutKey ? "host-key" : "credential", `${cause} ${remedy}`, { atBastion: true });
+}
+
+function endingOf(status: number | null, own: string, errors: string, asked: string): Ending {
     if (status !== SSH_FAILED) {
         return { status: status ?? undefined };
     }
     if (/^Authenticated to /m.test(own)) {
         return /^subsystem request failed/m.test(own) ? { status } : {};
+    }
+    if (asked || /Host key verification failed/.test(errors)) {
+        return { failure: jumpFailure(asked, errors) };
     }
     // A jump host's ssh writes to standard error.
     const log = `${errors}\n${own}`.replace(/^(debug1:|OpenSSH_).*$/gm, "");
@@ -151,7 +176,10 @@ function endingOf(status: number | null, own: string, errors: string): Ending {
         return { failure: new Failure("host-key", message) };
     }
     if (/Permission denied \(|Too many authentication failures/.test(log)) {
-        return { failure: new Failure("credential", `The server refused the login${said}`) };
+        const remedy = /Too many authentication failures/.test(log)
+            ? ' Each key of an agent counts as a try. Give privateKey, or set IdentityFile and "IdentitiesOnly yes" for ssh.'
+            : "";
+        return { failure: new Failure("credential", `The server refused the login${said}${remedy}`) };
     }
     const connection = /Connection refused|No route to host/.test(log)
         ? "refused"

@@ -4,7 +4,7 @@ import { Algorithms, Client, ClientChannel, ParsedKey } from "ssh2";
 import { Failure, messageOf } from "../errors";
 import { Login } from "../types";
 import { within } from "../wait";
-import { CLIENT_ALGORITHMS } from "./algorithms";
+import { availableAlgorithms, missingAlgorithms } from "./available-algorithms";
 import { Authentication } from "./credentials";
 import { speedUpGroupExchange } from "./group-exchange";
 import { accepts, Pin, pinOfKey, refusalOf, Trust } from "./host-keys";
@@ -24,6 +24,7 @@ export interface LoginRequest {
 export interface LoggedIn {
     readonly client: Client;
     readonly facts: ClientFacts;
+    readonly identification?: string;
     close(): void;
 }
 
@@ -31,7 +32,7 @@ type ClientError = Error & { level?: string; code?: string | number };
 
 interface Internals {
     _remoteVer?: string;
-    _protocol: { _compatFlags: number } & Parameters<typeof speedUpGroupExchange>[0];
+    _protocol: { _compatFlags: number; _remoteIdentRaw?: Buffer } & Parameters<typeof speedUpGroupExchange>[0];
 }
 
 const OLD_EXIT_SIGNAL = 1 << 1;
@@ -42,7 +43,7 @@ const keyTypeOf = (algorithm: string): string => (algorithm.startsWith("rsa-sha2
 export async function logIn(request: LoginRequest): Promise<LoggedIn> {
     const { accepted } = request.trust;
     const pinned = (algorithm: string): boolean => accepted.some(({ type }) => type === keyTypeOf(algorithm));
-    const all = CLIENT_ALGORITHMS["hostkey-algorithm"];
+    const all = availableAlgorithms()["hostkey-algorithm"];
     // A server shows one key only: the first of ours that it has. A fingerprint does not say its type, so try each.
     const untyped = accepted.some(({ type }) => type === undefined);
     let offer = [...all.filter(pinned), ...all.filter((algorithm) => !pinned(algorithm))];
@@ -52,7 +53,7 @@ export async function logIn(request: LoginRequest): Promise<LoggedIn> {
         try {
             const loggedIn = await attempt(request, offer, (key) => (shown = key));
             const usable = all.filter((algorithm) => pinned(algorithm) || keyTypeOf(algorithm) === shown?.type);
-            const algorithms = { ...CLIENT_ALGORITHMS, "hostkey-algorithm": usable };
+            const algorithms = { ...availableAlgorithms(), "hostkey-algorithm": usable };
             return { ...loggedIn, facts: { ...loggedIn.facts, algorithms } };
         } catch (error) {
             if (!shown || accepts(request.trust, shown)) {
@@ -80,8 +81,9 @@ async function attempt(request: LoginRequest, offer: string[], onKey: (key: Requ
     };
     let notice: string | undefined;
     client.on("banner", (text) => (notice = text));
+    let authentication!: Authentication;
     const ready = new Promise<LoggedIn>((resolve, reject) => {
-        const authentication = new Authentication(login, request.key, reject);
+        authentication = new Authentication(login, request.key, reject);
         let agentProblem = "";
         const fail = (error: ClientError): void => {
             if (error.level === "agent") {
@@ -99,9 +101,10 @@ async function attempt(request: LoginRequest, offer: string[], onKey: (key: Requ
             }
             authentication.succeeded();
             const { passed, available } = authentication;
-            resolve({ client, close, facts: { passed, available, algorithms: CLIENT_ALGORITHMS } });
+            const identification = internals._protocol._remoteIdentRaw?.toString();
+            resolve({ client, close, identification, facts: { passed, available, algorithms: availableAlgorithms() } });
         });
-        const { kex, cipher, mac } = CLIENT_ALGORITHMS;
+        const { kex, cipher, mac } = availableAlgorithms();
         client.connect({
             sock,
             username: login.user ?? "",
@@ -125,7 +128,11 @@ async function attempt(request: LoginRequest, offer: string[], onKey: (key: Requ
         });
     } catch (error) {
         close();
-        throw error instanceof Failure ? new Failure(error.kind, error.message, { ...error.details, notice }) : error;
+        if (!(error instanceof Failure)) {
+            throw error;
+        }
+        const advice = error.kind === "credential" ? await authentication.advice() : [];
+        throw new Failure(error.kind, [error.message, ...advice].join(" "), { ...error.details, notice });
     }
 }
 
@@ -138,7 +145,9 @@ function failureOf(error: ClientError, where: string, authentication: Authentica
     }
     if (error.message.startsWith("Handshake failed")) {
         const remedy = 'Allow an algorithm that this client has, or use transport: "openssh".';
-        return new Failure("unreachable", `Cannot agree with ${where}. ${error.message}. ${remedy}`);
+        const missing = missingAlgorithms().join(", ");
+        const lacks = missing && ` This Node lacks ${missing}.`;
+        return new Failure("unreachable", `Cannot agree with ${where}. ${error.message}.${lacks} ${remedy}`);
     }
     const message = `${where} dropped the connection during the login (${error.message}).`;
     return new Failure("unreachable", message, { connection: "dropped" });
@@ -156,7 +165,8 @@ export async function runCommand(loggedIn: LoggedIn, command: string, timeoutSec
             channel.on("close", end);
             client.on("close", end).on("error", end);
         });
-        return { stdin: channel, stdout: channel, stderr: channel.stderr, ended, client: () => facts, close };
+        const streams = { stdin: channel, stdout: channel, stderr: channel.stderr };
+        return { ...streams, ended, client: () => facts, identification: () => loggedIn.identification, close };
     };
     const started = new Promise<Link>((resolve, reject) => {
         const lost = new Failure("unreachable", "The connection was lost just after the login.", {

@@ -1,15 +1,14 @@
 import assert from "node:assert/strict";
-import { execFile, spawn } from "node:child_process";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { AddressInfo, createServer } from "node:net";
 import { join } from "node:path";
-import { promisify } from "node:util";
 import { utils } from "ssh2";
 import { baseline } from "../../../lib";
-import { Connection, inspectHost, rollOut } from "../../../lib/deploy";
+import { rollOut } from "../../../lib/deploy";
 import { parsePin } from "../../../lib/deploy/transport/host-keys";
-import { newKeyPair, PracticeHost } from "../../../practice";
+import { newKeyPair } from "../../../practice";
 import {
     assertFailed,
     assertResult,
@@ -20,7 +19,6 @@ import {
     entry,
     eventually,
     fileIn,
-    lacksProgram,
     listenOn,
     NEW,
     NEWER,
@@ -30,25 +28,12 @@ import {
     scenarios,
 } from "../support/hosts";
 import { Relay } from "../support/relay";
+import { agentWith, knownAs, lacksSsh, look, run } from "./support";
 
-const run = promisify(execFile);
-const lacksSsh = lacksProgram("/usr/bin/ssh", "/usr/bin/ssh-agent", "/usr/bin/ssh-keygen");
-const look = (host: PracticeHost, connection: Partial<Connection>) => inspectHost(entry(host, NEW, { connection }));
 const requiring = (...methods: string[]): string =>
     authentication(
         methods.reduceRight((inner, method) => `<authentication><auth-${method}/>${inner}</authentication>`, ""),
     );
-const knownAs = ({ connection }: PracticeHost): string => `[${connection.host}]:${connection.port}`;
-
-async function agentWithKey(host: PracticeHost, defer: Defer): Promise<string> {
-    const socket = join(host.directory, "agent");
-    const agent = spawn("ssh-agent", ["-D", "-a", socket], { stdio: "ignore" });
-    defer(() => agent.kill());
-    await eventually("the agent", () => existsSync(socket));
-    const keys = [fileIn(host, "other", newKeyPair().private), fileIn(host, "key", host.connection.privateKey!)];
-    await run("ssh-add", keys, { env: { PATH: process.env.PATH, SSH_AUTH_SOCK: socket } });
-    return socket;
-}
 
 async function silentPort(defer: Defer): Promise<number> {
     const server = createServer((socket) => defer(() => socket.on("error", () => undefined).destroy())).listen(
@@ -78,7 +63,10 @@ scenarios("logging in", (test) => {
     }
 
     test("by agent, alone and then with a password", { kind: "openssh", lacks: lacksSsh }, async (host, _, defer) => {
-        const connection = { privateKey: undefined, agentSocketPath: await agentWithKey(host, defer) };
+        const connection = {
+            privateKey: undefined,
+            agentSocketPath: await agentWith(host, defer, [newKeyPair().private, host.connection.privateKey!]),
+        };
         assertResult(await deploy(host, NEW, { connection }));
         assertResult(
             await deploy(host, policy(requiring("publickey", "password")), {
@@ -204,7 +192,10 @@ scenarios("host keys", (test) => {
         await look(host, using(`[127.*]:????? ${key}`));
         await assert.rejects(look(host, using(`[${host.connection.host}]:1 ${key}`)), /is unknown/);
         await assert.rejects(look(host, using(`[127.*]:*,!${knownAs(host)} ${key}`)), /is unknown/);
-        await assert.rejects(look(host, using(`@cert-authority ${knownAs(host)} ${key}`)), /is unknown/);
+        const certified = using(`@cert-authority ${knownAs(host)} ${key}`);
+        await assert.rejects(look(host, certified), /is unknown: .*@cert-authority.*transport: "openssh", or pin/);
+        await assert.rejects(look(host, { proxy: { ...host.connection, ...certified } }), /@cert-authority.*ProxyJump/);
+        await assert.rejects(look(host, using(`@cert-authority other ${key}`)), /has no key for this host/);
         await assert.rejects(look(host, using(`${knownAs(host)} ${key}\n@revoked * ${key}`)), /is revoked/);
         const connection = using(`${knownAs(host)} ${key}`);
         await run("ssh-keygen", ["-H", "-f", connection.knownHostsFile]);
