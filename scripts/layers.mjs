@@ -52,7 +52,13 @@ const LAYERS = {
     "deploy/index": ["deploy/*"],
 
     "resources/state": STATE,
-    "resources/program": [...STATE, "analysis/*", "constructs/*", "deploy/transport/algorithms"],
+    "resources/program": [
+        ...STATE,
+        "analysis/*",
+        "constructs/*",
+        "deploy/transport/algorithms",
+        "deploy/transport/private-keys",
+    ],
     "resources/provider": [...STATE, "analysis/*", "deploy/index"],
 
     cli: [...FORMAT, "analysis/*", "constructs/*", "questions", "importer", "deploy/*"],

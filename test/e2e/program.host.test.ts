@@ -25,6 +25,18 @@ describe("end to end: values from other resources", () => {
         assert.doesNotMatch(said, /\n\s+at /);
     });
 
+    for (const option of ["import", "id"]) {
+        it(`refuses a bad key and the option ${option}, and waits for a key that is unknown`, async () => {
+            program(`const [web1, web2] = Object.values(hosts).map((host) => ({ ...host, privateKey: "~/.ssh/hidden" }));
+                const web3 = { host: "web3.invalid", privateKey: made("key", "later") };
+                new tectia.ServerConfig("ssh", { policy: policyWith({}), hosts: { web1, web2, web3 } }, { ${option}: "web1" });`);
+            const said = diagnostics((await the.stack.fails("preview")).output);
+            assert.match(said, /has 2 errors:\s+web1, web2: Cannot use privateKey: it looks like a path/);
+            assert.ok(said.includes(`${option}: a ServerConfig cannot be read from an id`));
+            assert.doesNotMatch(said, /\n\s+at |hidden/);
+        });
+    }
+
     it("previews around unknown values, and checks them before any host is touched", async () => {
         program(`const connections = [new tectia.ConnectionRule("office", { match: { ip: made("bad", "10.0.0.0/33") } })];
             new tectia.ServerConfig("ssh", {

@@ -33,11 +33,19 @@ const RUNTIMES = [
     { node: 22, sdk: "latest" },
 ];
 
+const SOURCES = ["npm pack", "a git URL"];
+
+/** A team's package, which its users install in place of this one. */
+const WRAPPER = `const tectia = require("pulumi-tectia");
+exports.deploy = (BANNER, HOST) => {${BODY}};`;
+
 describe("the package, installed elsewhere", function () {
     this.timeout(600_000);
     let folder: string;
     let fleet: PracticeFleet;
     const sources: Record<string, string> = {};
+    /** An install mostly waits for the registry, so all of them start at once. */
+    const installs = new Map<string, Promise<{ project: string; PATH: string }>>();
 
     /** Without the variables of the npm that runs this test. With the headers of this Node, so that none are fetched. */
     const env = {
@@ -76,8 +84,22 @@ describe("the package, installed elsewhere", function () {
         sources["a git URL"] = `git+file://${repository}`;
         const packed = await run(ROOT, "npm", ["pack", "--silent", "--pack-destination", folder]);
         sources["npm pack"] = path.join(folder, packed.split("\n").at(-1)!);
+
+        for (const { node, sdk } of RUNTIMES) {
+            const PATH = pathWithNode(node);
+            SOURCES.forEach((source) =>
+                installs.set(
+                    `${source} ${node}`,
+                    PATH.then((found) => withNpm(source, node, sdk, found)),
+                ),
+            );
+        }
+        installs.set("pnpm", withPnpm());
+        // Each failure is reported by the test that waits for it.
+        void Promise.allSettled(installs.values());
     });
     after(async () => {
+        await Promise.allSettled(installs.values());
         await fleet?.stop();
         if (folder) {
             fs.rmSync(folder, { recursive: true, force: true });
@@ -96,38 +118,79 @@ describe("the package, installed elsewhere", function () {
         return [path.join(prefix, "node_modules", name, "bin"), process.env.PATH].join(path.delimiter);
     }
 
-    for (const { node, sdk } of RUNTIMES) {
-        for (const source of ["npm pack", "a git URL"]) {
+    function newProject(): string {
+        const project = fs.mkdtempSync(path.join(folder, "project-"));
+        fs.writeFileSync(path.join(project, "package.json"), '{ "name": "user", "private": true }');
+        return project;
+    }
+
+    async function withNpm(source: string, node: number, sdk: string, PATH: string) {
+        const project = newProject();
+        const others = [`@pulumi/pulumi@${sdk}`, "typescript@5", "ts-node@10", `@types/node@${node}`];
+        await run(project, "npm", ["install", sources[source], ...others], PATH);
+        assert.match(await run(project, "node", ["--version"], PATH), new RegExp(`^v${node}\\.`));
+        return { project, PATH };
+    }
+
+    const pnpmAdd = (project: string, PATH: string, ...names: string[]): Promise<string> =>
+        run(project, "pnpm", ["add", "--store-dir", path.join(folder, "store"), ...names], PATH);
+
+    async function withPnpm() {
+        const [tools, team, project] = [newProject(), newProject(), newProject()];
+        await run(tools, "npm", ["install", "pnpm@10"]);
+        const PATH = [path.join(tools, "node_modules/.bin"), process.env.PATH].join(path.delimiter);
+        const manifest = {
+            name: "team",
+            version: "1.0.0",
+            dependencies: { "pulumi-tectia": `file:${sources["npm pack"]}` },
+        };
+        fs.writeFileSync(path.join(team, "package.json"), JSON.stringify(manifest));
+        fs.writeFileSync(path.join(team, "index.js"), WRAPPER);
+        await pnpmAdd(project, PATH, `file:${team}`, `@pulumi/pulumi@${RUNTIMES[0].sdk}`);
+        return { project, PATH };
+    }
+
+    async function stackOf(project: string, PATH: string, main: string, program: string): Promise<Stack> {
+        fs.writeFileSync(path.join(project, main), program);
+        fs.writeFileSync(path.join(project, "Pulumi.yaml"), `name: user\nruntime: nodejs\nmain: ${main}\n`);
+        const stack = await Stack.of(project, {}, fs.mkdtempSync(path.join(folder, "stack-")));
+        stack.env.PATH = [PATH, stack.env.PATH].join(path.delimiter);
+        return stack;
+    }
+
+    const hostArgs = (): string => JSON.stringify({ ...fleet.hosts[0].connection, ...fleet.hosts[0].settings });
+
+    async function deploysAndRestores(stack: Stack, banner: string): Promise<void> {
+        const [host] = fleet.hosts;
+        const original = host.loaded;
+        await stack.succeeds("up", "--yes", "--skip-preview");
+        assert.ok(host.loaded!.includes(banner));
+        await stack.succeeds("destroy", "--yes", "--skip-preview");
+        assert.equal(host.loaded, original);
+    }
+
+    it("inside a team's package, under pnpm, says what to add, and then deploys", async () => {
+        const { project, PATH } = await installs.get("pnpm")!;
+        const stack = await stackOf(project, PATH, "index.js", `require("team").deploy("wrapped", ${hostArgs()});`);
+        const { output } = await stack.fails("preview");
+        assert.match(output, /Add pulumi-tectia \S+ to the dependencies/);
+        assert.doesNotMatch(output, /Cannot find module|\n\s+at /);
+        await pnpmAdd(project, PATH, sources["npm pack"]);
+        await deploysAndRestores(stack, "wrapped");
+    });
+
+    for (const source of SOURCES) {
+        for (const { node, sdk } of RUNTIMES) {
             describe(`from ${source}, on Node ${node} with SDK ${sdk}`, () => {
                 let project: string;
                 let PATH: string;
-                before(async () => {
-                    PATH = await pathWithNode(node);
-                    project = fs.mkdtempSync(path.join(folder, "project-"));
-                    fs.writeFileSync(path.join(project, "package.json"), '{ "name": "user", "private": true }');
-                    const others = [`@pulumi/pulumi@${sdk}`, "typescript@5", "ts-node@10", `@types/node@${node}`];
-                    await run(project, "npm", ["install", sources[source], ...others], PATH);
-                    assert.match(await run(project, "node", ["--version"], PATH), new RegExp(`^v${node}\\.`));
-                });
+                before(async () => ({ project, PATH } = await installs.get(`${source} ${node}`)!));
 
                 for (const [kind, { main, head }] of Object.entries(PROGRAMS)) {
                     it(`deploys and restores from ${kind}`, async () => {
-                        const [host] = fleet.hosts;
-                        const [original, banner] = [host.loaded, `${kind} from ${source} on ${node}`];
-                        const body = BODY.replace("BANNER", () => JSON.stringify(banner)).replace("HOST", () =>
-                            JSON.stringify({ ...host.connection, ...host.settings }),
-                        );
-                        fs.writeFileSync(path.join(project, main), head + body);
-                        fs.writeFileSync(
-                            path.join(project, "Pulumi.yaml"),
-                            `name: user\nruntime: nodejs\nmain: ${main}\n`,
-                        );
-                        const stack = await Stack.of(project, {}, fs.mkdtempSync(path.join(folder, "stack-")));
-                        stack.env.PATH = [PATH, stack.env.PATH].join(path.delimiter);
-                        await stack.succeeds("up", "--yes", "--skip-preview");
-                        assert.ok(host.loaded!.includes(banner));
-                        await stack.succeeds("destroy", "--yes", "--skip-preview");
-                        assert.equal(host.loaded, original);
+                        const banner = `${kind} from ${source} on ${node}`;
+                        const body = BODY.replace("BANNER", () => JSON.stringify(banner)).replace("HOST", hostArgs);
+                        await deploysAndRestores(await stackOf(project, PATH, main, head + body), banner);
                     });
                 }
 

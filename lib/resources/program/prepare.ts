@@ -9,6 +9,7 @@ import { Template, writeTemplate } from "../../document/write";
 import { Grouped } from "../state/host-lists";
 import { endpointOf, Plan } from "../state/plan";
 import { lockoutOf } from "./lockouts";
+import { problemsOfKeys } from "./private-keys";
 import { readArgs, ReadHost } from "./read-args";
 import { Resolver } from "./resolve";
 
@@ -23,11 +24,16 @@ export interface Prepared {
     readonly outputs: readonly Output<unknown>[];
 }
 
-export async function prepare(args: unknown): Promise<Prepared> {
+/** Under Pulumi's mocks nothing logs in, so any text may stand in for a key. */
+export async function prepare(args: unknown, isMocked = false): Promise<Prepared> {
     const resolver = new Resolver();
     const { shared, policy, hosts, rollout, problems, warnings } = await readArgs(args, resolver);
     const messages = {
-        error: new Set([...problems, ...duplicatesAmong(hosts ?? [])]),
+        error: new Set([
+            ...problems,
+            ...duplicatesAmong(hosts ?? []),
+            ...(isMocked ? [] : problemsOfKeys(hosts ?? [])),
+        ]),
         warning: new Set(warnings),
         info: new Set(resolver.pending ? ["Some arguments are not known yet. They are checked before the apply."] : []),
     };

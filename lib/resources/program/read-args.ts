@@ -1,6 +1,6 @@
 // Resolves and checks a ServerConfig's arguments, other than the policies themselves.
 import { isPolicy, Policy } from "../../constructs/policy";
-import { problemsOfRollout, problemsOfTarget } from "../../deploy/settings";
+import { ONE_BASTION, problemsOfRollout, problemsOfTarget, USE_A_CERTIFICATE } from "../../deploy/settings";
 import type { RolloutOptions } from "../../deploy/types";
 import { didYouMean } from "../../document/nearest";
 import { PENDING } from "../../document/tree";
@@ -188,7 +188,8 @@ class ArgsReader {
             return;
         }
         if (!isRecord(object.value)) {
-            return refuse(at, `it is ${describe(object.value)}. Give an object with ${someOf(shape)}.`);
+            const chain = shape === LOGIN && Array.isArray(object.value) ? ` ${ONE_BASTION}` : "";
+            return refuse(at, `it is ${describe(object.value)}. Give an object with ${someOf(shape)}.${chain}`);
         }
         if (shape.host && object.value.host === undefined) {
             refuse(at, "it has no `host`. Give the machine's name or address.");
@@ -291,6 +292,12 @@ function someOf(shape: Record<string, Kind>): string {
 }
 
 function remedyFor(key: string, shape: Record<string, Kind>): string {
+    if (shape === LOGIN && (SYNONYMS.get(key) ?? key) === "proxy") {
+        return ` ${ONE_BASTION}`;
+    }
+    if (shape.host && /^(user)?cert/i.test(key)) {
+        return ` ${USE_A_CERTIFICATE}`;
+    }
     if (shape.hosts && Object.hasOwn(HOST, key)) {
         return " Give it to each host.";
     }

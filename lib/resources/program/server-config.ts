@@ -5,7 +5,7 @@ import * as log from "@pulumi/pulumi/log";
 import { getProject, getStack } from "@pulumi/pulumi/metadata";
 import { all, Output, output, secret, unsecret } from "@pulumi/pulumi/output";
 import { CustomResource, CustomResourceOptions, Resource } from "@pulumi/pulumi/resource";
-import { isDryRun } from "@pulumi/pulumi/runtime/settings";
+import { getEngine, isDryRun } from "@pulumi/pulumi/runtime/settings";
 import { Contents } from "../state/contents";
 import {
     decodePlan,
@@ -19,6 +19,7 @@ import {
 } from "../state/format";
 import { count, firstLines } from "../state/host-lists";
 import type { HostStatus, ServerConfigArgs } from "./args";
+import { problemsForEngine } from "./engine-checks";
 import { prepare } from "./prepare";
 
 const TYPE = "pulumi-nodejs:dynamic/tectia:ServerConfig";
@@ -79,8 +80,8 @@ async function inputsOf(
     args: ServerConfigArgs,
     opts: CustomResourceOptions,
 ): Promise<Record<string, unknown>> {
-    const { plan, hostsUnknown, messages, outputs } = await prepare(args);
-    const errors = [...messages.error];
+    const { plan, hostsUnknown, messages, outputs } = await prepare(args, getEngine() === undefined);
+    const errors = [...messages.error, ...problemsForEngine(opts)];
     if (opts.ignoreChanges?.length) {
         errors.push("ignoreChanges: it could pair one run's text with another's secrets. Remove the option.");
     }

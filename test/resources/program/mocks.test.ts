@@ -12,7 +12,13 @@ describe("ServerConfig: in a user's test, under Pulumi's mocks", () => {
         const [plain, secret] = ["plain", pulumi.secret("hush")].map(
             (banner) => new Policy({ include: [baseline()], banner }),
         );
-        const web1 = { host: "web1.invalid", user: "deploy", sudo: true, sudoPassword: "pass-word" };
+        const web1 = {
+            host: "web1.invalid",
+            user: "deploy",
+            privateKey: "a stand-in",
+            sudo: true,
+            sudoPassword: "pass-word",
+        };
         const open = new ServerConfig("open", { policy: plain, hosts: pulumi.output({ web1 }) });
         assert.deepEqual(await valueOf(open.xml), { web1: await plain.toXml() });
         assert.equal(await pulumi.isSecret(open.xml), false);
