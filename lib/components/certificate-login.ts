@@ -1,6 +1,9 @@
 import { AuthBlock, everyone, FileOrText, Input, Match, never, Policy, Selector } from "../constructs/public";
 import { checkName, checkOptions, Exceptions, exceptionsOf } from "./options";
 
+/** With a wildcard in the same word, the certificate of `rootbeer`, or of `root.b`, would open `root`. */
+const WHOLE_LOGIN_NAME = /(?<![*?][\p{L}\d_.$-]*)%username(-without-domain)?%(?![\p{L}\d_.$-]*[*?])/u;
+
 /** The field of the certificate that names its account, as a pattern that holds `%username%`. */
 export type CertificateIdentity =
     { readonly subjectName: string } | { readonly altnameUpn: string } | { readonly altnameEmail: string };
@@ -47,6 +50,12 @@ export function certificateLogin(name: string, props: CertificateLoginProps): Po
     if (others.length > 0 || !/%username(-without-domain)?%/.test(String(pattern))) {
         throw new TypeError(
             "tectia.certificateLogin: identity needs one field, whose pattern holds %username%. Without it, any certificate would open any account.",
+        );
+    }
+    const alternatives = field === "subjectName" ? [String(pattern)] : String(pattern).split(",");
+    if (!alternatives.every((one) => WHOLE_LOGIN_NAME.test(one))) {
+        throw new TypeError(
+            `tectia.certificateLogin: with the identity ${JSON.stringify(pattern)}, one person's certificate could open another's account. Put %username% in each alternative, and keep wildcards away from it.`,
         );
     }
     const caName = `certificateLogin.${name}`;

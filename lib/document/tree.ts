@@ -38,6 +38,8 @@ export interface PolicyDocument {
     readonly root: Element;
     /** The DTD that the DOCTYPE names. */
     readonly dtdPath: string;
+    /** Set when the policy says that it is for Windows. A file says so only through `dtdPath`. */
+    readonly windows?: true;
     /** What the policy promises. The file does not hold these. */
     readonly guarantees?: readonly StatedGuarantee[];
     /** The lint findings that its owner has accepted. The file does not hold these. */

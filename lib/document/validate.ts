@@ -5,12 +5,23 @@ import { checkExtensions, checkStructure } from "./checks/structure";
 import { characterProblem, checkValues } from "./checks/values";
 import { credentialFreeEndings } from "./credentials";
 import { finding, Finding, findingAt } from "./finding";
-import { Located, PolicyDocument, walk } from "./tree";
+import { LIMITS } from "./read/refusal";
+import { Element, Located, PolicyDocument, walk } from "./tree";
+
+export const TOO_DEEP = `The policy nests deeper than the limit of ${LIMITS.nesting} levels. Flatten its authentication blocks, extensions or includes.`;
+
+function nestsDeeper({ children }: Element, levels: number): boolean {
+    return levels === 0 || children.some((nested) => nestsDeeper(nested, levels - 1));
+}
 
 /** Checks the format: the DTD's rules, those in its comments, and those of the manual. */
-export function validateDocument({ root, dtdPath, guarantees = [] }: PolicyDocument): Finding[] {
+export function validateDocument({ root, dtdPath, windows, guarantees = [] }: PolicyDocument): Finding[] {
+    if (nestsDeeper(root, LIMITS.nesting)) {
+        return [finding("limit", "error", TOO_DEEP, "", root.place)];
+    }
     const findings: Finding[] = [];
     const known: Located[] = [];
+    const onWindows = windows ?? /^[a-z]:[\\/]/i.test(dtdPath);
     const check = (at: Located): void => {
         const report: Report = (rule, severity, message) => findings.push(findingAt(at, rule, severity, message));
         if (at.element.extension || at.element.extensionAttributes) {
@@ -21,6 +32,13 @@ export function validateDocument({ root, dtdPath, guarantees = [] }: PolicyDocum
             known.push(at);
             checkStructure(at, report, findings);
             checkCombinations(at, report);
+            if (onWindows && at.element.attributes.chroot !== undefined) {
+                report(
+                    "unix-only",
+                    "error",
+                    "chroot works only on Unix, so on Windows it would confine nobody. Remove it (in sftpOnly: chroot: false), and limit SFTP with virtual folders.",
+                );
+            }
         }
     };
     walk(root, check);

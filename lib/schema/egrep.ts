@@ -24,11 +24,16 @@ const ASSERTIONS = new Map([
 const TOKEN = /\\\d{1,3}|\\x[\da-fA-F]{2}|\\[^]|\[\^?\]?(?:\[:\w+:\]|\\[^]|[^\]\\])*\]|\{\d*(?:,\d*)?\}|[^]/gu;
 const SET_TOKEN = /\[:\w+:\]|\\\d{1,3}|\\x[\da-fA-F]{2}|\\[^]|[^]/gu;
 
+const DEEPEST = 100;
+const LARGEST = 200_000;
+
 export interface Egrep {
     /** The same expression in JavaScript's syntax, for the `u` flag. It is not anchored. */
     readonly source: string;
     /** False when it has an escape whose meaning in Tectia is not known; `source` is then only a guess. */
     readonly certain: boolean;
+    /** False when it nests or repeats beyond the limits, and so must not be run. */
+    readonly tractable: boolean;
 }
 
 /** @throws SyntaxError with the reason, for an expression that is malformed. */
@@ -53,7 +58,7 @@ export function translateEgrep(expression: string): Egrep {
 
     const pieces: string[] = [];
     let afterRepeat = false;
-    for (const token of expression.match(TOKEN) ?? []) {
+    for (const [token] of expression.matchAll(TOKEN)) {
         const repeat = /^([*+?]|\{.*\d.*\})$/.test(token);
         if (repeat && pieces.at(-1) === "(") {
             fail("a repeat follows an opening parenthesis");
@@ -84,7 +89,27 @@ export function translateEgrep(expression: string): Egrep {
     } catch (error) {
         fail((error as Error).message.split(": ").at(-1)!.toLowerCase());
     }
-    return { source, certain };
+    return { source, certain, tractable: isTractable(pieces) };
+}
+
+function isTractable(pieces: readonly string[]): boolean {
+    /** For each open group, its size so far with the repeats written out. */
+    const sizes = [0];
+    let last = 0;
+    for (const piece of pieces) {
+        if (piece === "(") {
+            sizes.push(1);
+        } else if (/^\{\d/.test(piece)) {
+            sizes[sizes.length - 1] += last * (Math.max(1, ...piece.match(/\d+/g)!.map(Number)) - 1);
+        } else {
+            last = piece === ")" ? sizes.pop()! : 1;
+            sizes[sizes.length - 1] += last;
+        }
+        if (sizes.length > DEEPEST + 1 || sizes.at(-1)! > LARGEST) {
+            return false;
+        }
+    }
+    return true;
 }
 
 function fail(reason: string): never {

@@ -3,7 +3,7 @@ import { PolicyDocument } from "../../document/tree";
 import { FALSE, Known, Lit, not, TRUE } from "../logic/circuit";
 import { OverBudget } from "../logic/variable";
 import { checkLogin } from "../logins/check-login";
-import { Login, QuestionError } from "../logins/login";
+import { Login, LoginAccount, QuestionError } from "../logins/login";
 import { kindOf, situationOf } from "../logins/situation";
 import { listed, visible } from "../model/elements";
 import { Assumption, describeAssumptions, RIVALS } from "../model/facts";
@@ -56,7 +56,7 @@ export function explain(document: PolicyDocument, login: Login): Explanation {
     const grant = model.grant(kind);
     const arrives = arrival(model, login);
     const wellFormed = model.wellFormed(kind);
-    const situation = situationOf(space, login);
+    const situation = situationOf(space, withRootPrivileged(login));
     const known = space.known(situation, "main");
     const unlimited = reducer(space, known, TRUE);
     if (unlimited(wellFormed) === FALSE) {
@@ -98,6 +98,17 @@ export function explain(document: PolicyDocument, login: Login): Explanation {
     return rest <= TRUE
         ? { verdict: rest === TRUE ? "allow" : "deny", trace: steps, assumptions }
         : { verdict: "unknown", trace: steps, assumptions, dependsOn: space.causes(rest) };
+}
+
+/** Root and uid 0 are privileged unless the login says otherwise, also where `set-user` switches to them. */
+function withRootPrivileged(login: Login): Login {
+    const completed = <Account extends LoginAccount>(name: string, account: Account): Account =>
+        name === "root" || account.uid === 0 ? { ...account, privileged: account.privileged ?? true } : account;
+    const accounts = Object.entries({ root: {}, ...login.accounts }).map(([name, account = {}]) => [
+        name,
+        completed(name, account),
+    ]);
+    return { ...completed(login.user, login), accounts: Object.fromEntries(accounts) };
 }
 
 function arrival({ surroundings: { listeners } }: Model, { listener }: Login): Lit {

@@ -152,6 +152,9 @@ export class Tracer {
     }
 
     private describe({ selectors }: Match, fits: Lit): string {
+        if (selectors.length === 0 && fits !== TRUE) {
+            return "It has no selector.";
+        }
         if (selectors.length === 0 || selectors.some((tests) => tests.length === 0)) {
             return selectors.length === 0
                 ? "It has no selector, so it matches everyone."

@@ -1,9 +1,9 @@
 // The logins that a guarantee is about, and the conditions under which one of them breaks it.
 import { posix } from "node:path";
-import { attribute, Element, isPending, Located, MASK, StatedGuarantee } from "../../document/tree";
+import { attribute, child, Element, isPending, Located, MASK, StatedGuarantee } from "../../document/tree";
 import { constant, FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { QuestionError } from "../logins/login";
-import { compileRequestSet } from "../logins/requests";
+import { compileRequestSets } from "../logins/requests";
 import { Block, Passes, takesPassword } from "../model/authentication";
 import { hasCertificate } from "../model/certificates";
 import { RequestKind, SERVICE_KINDS } from "../model/decision";
@@ -14,12 +14,12 @@ import { Model } from "../model/model";
 import { sftpElements } from "../model/rule";
 import { compileMatch, Match } from "../model/selectors";
 import { Space } from "../model/space";
-import { START, State } from "../model/state";
+import { START, State, stateKey } from "../model/state";
 import { matchPremises } from "./premises";
 
 export interface Breach {
     readonly kind: RequestKind;
-    /** Whether it is the account after `set-user` that fits the guarantee. */
+    /** Whether the login fits the guarantee only as its chain leaves it: after `set-user`, or a write to the blackboard. */
     readonly bySession: boolean;
     claim(): Lit;
 }
@@ -34,10 +34,10 @@ export function breachesOf(
     if (stated.withoutChroot && stated.kind === "always") {
         throw new QuestionError("withoutChroot is for `never` only. Remove it.");
     }
-    const matching = (selectors: readonly Element[], account?: Located): Match =>
+    const matching = (selectors: readonly Element[], state = START): Match =>
         compileMatch(
             selectors.map((element, index) => ({ element, position: index + 1 })),
-            { ...START, account },
+            state,
             { ...model.surroundings, guarantee: true },
         );
     const [match, except] = [matching(stated.match), matching(stated.except)];
@@ -46,11 +46,14 @@ export function breachesOf(
     const others = circuit.and(unexcused(except), able);
     const scope = circuit.and(match.fits, others);
 
-    const sessions = new Map<Located, Lit>();
-    const sessionFits = ({ account }: State): Lit =>
-        account
-            ? remember(sessions, account, () =>
-                  circuit.and(matching(stated.match, account).fits, unexcused(matching(stated.except, account))),
+    const readsBlackboard = [...stated.match, ...stated.except].some((selector) => child(selector, "blackboard"));
+    const changes = ({ account, writers }: State): boolean =>
+        account !== undefined || (readsBlackboard && writers.length > 0);
+    const sessions = new Map<string, Lit>();
+    const sessionFits = (state: State): Lit =>
+        changes(state)
+            ? remember(sessions, stateKey(state), () =>
+                  circuit.and(matching(stated.match, state).fits, unexcused(matching(stated.except, state))),
               )
             : FALSE;
     const granted = (kind: RequestKind, bySession: boolean): Lit => {
@@ -66,17 +69,16 @@ export function breachesOf(
         return model.overall(model.admits, model.served(then, passes).whole);
     };
 
-    // What is forbidden is forbidden however it is asked for.
-    const forbidden = stated.kind === "never" && !stated.exceptRequests;
-    const sets = (stated.exceptRequests ?? stated.requests ?? ["login"]).map((text) =>
-        compileRequestSet(space, text, stated.secret ?? false, forbidden),
+    const stance = stated.exceptRequests ? "excepted" : stated.kind === "never" ? "forbidden" : "promised";
+    const sets = (stated.exceptRequests ?? stated.requests ?? ["login"]).flatMap((text) =>
+        compileRequestSets(space, text, stated.secret ?? false, stance),
     );
     const named = (kind: RequestKind): Lit =>
         circuit.any(sets.filter((set) => set.kind === kind).map(({ where }) => where));
     const cases = stated.exceptRequests
         ? SERVICE_KINDS.filter((kind) => kind !== "peer").map((kind) => ({ kind, where: not(named(kind)) }))
         : [...new Set(sets.map(({ kind }) => kind))].map((kind) => ({ kind, where: named(kind) }));
-    const switches = stated.kind === "never" && model.authentication.levels.some(({ state }) => state.account);
+    const switches = stated.kind === "never" && model.authentication.levels.some(({ state }) => changes(state));
     const breaches = (switches ? [false, true] : [false]).flatMap((bySession) =>
         cases
             .filter(({ where }) => where !== FALSE)

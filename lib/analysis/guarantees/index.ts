@@ -156,8 +156,15 @@ function describeBreach(model: Model, stated: StatedGuarantee, { kind, bySession
         kind === "remote" &&
             /^remote:(0\.0\.0\.0|\[::\]):/.test(witness.request) &&
             "A port on that address listens on every address.",
+        kind === "local" &&
+            /^local:(0\.0\.0\.0|\[::\]):/.test(witness.request) &&
+            "That address leads to the server itself.",
         bySession &&
-            `The session runs as ${account ? visible(account.element, "name") : "another account"}, which fits the guarantee or may do so; a child of the set-user block that denies such accounts rules that out.`,
+            !account &&
+            "It fits the guarantee once its chain has written to the blackboard; test the field in a child of that block.",
+        bySession &&
+            account &&
+            `The session runs as ${visible(account.element, "name")}, which fits the guarantee or may do so; a child of the set-user block that denies such accounts rules that out.`,
         `Change the rules, or state the exception ${where}.`,
     ]
         .filter(Boolean)

@@ -1,6 +1,7 @@
 import { isAbsolute, relative, resolve, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import { Finding } from "../../document/finding";
+import { printable } from "../../document/printable";
 import { Review } from "./index";
 import { LINT_RULES } from "./rules";
 
@@ -14,14 +15,14 @@ export function toSarif({ findings, accepted }: Review, policyFile: string, vers
         ruleId: rule,
         ruleIndex: ids.indexOf(rule),
         level: severity === "info" ? "note" : severity,
-        message: { text: message },
+        message: { text: printable(message) },
         locations: [
             {
                 physicalLocation: {
                     artifactLocation: { uri: uriOf(file) },
                     ...(line && { region: { startLine: line } }),
                 },
-                logicalLocations: [{ fullyQualifiedName: path }],
+                logicalLocations: [{ fullyQualifiedName: printable(path) }],
             },
         ],
     });
@@ -29,7 +30,7 @@ export function toSarif({ findings, accepted }: Review, policyFile: string, vers
     const rules = ids.map((id) => ({ id, shortDescription: { text: descriptions[id] ?? `Validation: ${id}.` } }));
     const suppressed = accepted.map(({ finding, reason }) => ({
         ...result(finding),
-        suppressions: [{ kind: "inSource", justification: reason }],
+        suppressions: [{ kind: "inSource", justification: printable(reason) }],
     }));
     return {
         $schema: "https://json.schemastore.org/sarif-2.1.0.json",

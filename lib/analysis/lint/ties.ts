@@ -8,8 +8,19 @@ import { groupChoices, reachOfLevels } from "./reachability";
 import { Linter } from "./rules";
 
 const IDENTITY_FIELDS = /^(subject-name|serial-number|altname-.*)$/;
-/** A wildcard right beside the name would let the certificate of `rootbeer` open `root`. */
-const LOGIN_NAME = /(?<![*?])%username(-without-domain)?%(?![*?]|\.[*+])/;
+/** A wildcard in the same word would let the certificate of `rootbeer` open `root`. */
+const LOGIN_NAME = /%username(-without-domain)?%(?<![*?][\w.-]*%[\w-]+%)(?![\w.-]*[*?]|\.\+)/;
+
+/** Whether each alternative of a test holds the login name. */
+function holdsLoginName({ attributes }: Element): boolean {
+    const alternatives = Object.entries(attributes).flatMap(([name, value]) => {
+        if (name === "regexp") {
+            return value.replace(/\([^()]*\)/g, (group) => group.replaceAll("|", "")).split("|");
+        }
+        return !name.startsWith("pattern") ? [] : attributes.field === "subject-name" ? [value] : value.split(",");
+    });
+    return alternatives.length > 0 && alternatives.every((one) => LOGIN_NAME.test(one));
+}
 
 /** Whether a test spells out each of the names, ids or subjects that it takes. */
 function isExact({ attributes }: Element): boolean {
@@ -52,7 +63,7 @@ export function tiedToAccount(model: Model): Lit {
                     if (name !== "certificate" || !IDENTITY_FIELDS.test(attributes.field)) {
                         continue;
                     }
-                    if (pending || Object.values(attributes).some((value) => LOGIN_NAME.test(value))) {
+                    if (pending || holdsLoginName(at.element)) {
                         ties.push(fits);
                     } else if (isExact(at.element)) {
                         const account =

@@ -1,9 +1,11 @@
-import type { DFA } from "refa";
+import type { DFA, NFA, NodeFactory } from "refa";
 import { Pattern } from "./pattern";
 import { OverBudget } from "./variable";
 
 /** The most states that the automaton for a combination of name patterns may have. */
 const STATE_BUDGET = 10_000;
+/** A run of optional pieces has few states, and a transition between each two of them. */
+const TRANSITION_BUDGET = 50_000;
 
 const READABLE = [..."xabcdefghijklmnopqrstuvwyz0123456789XABCDEFGHIJKLMNOPQRSTUVWYZ_-.@"].map((c) => c.charCodeAt(0));
 const automata = new WeakMap<Pattern, DFA>();
@@ -50,11 +52,28 @@ function automatonOf(pattern: Pattern): DFA {
             throw new OverBudget("a regular expression has a word boundary, or an anchor that is not at its edge");
         }
         const { expression, maxCharacter } = JS.Parser.fromLiteral({ source, flags: "u" }).parse();
-        const nfa = NFA.fromRegex(expression, { maxCharacter }, {}, new NFA.LimitedNodeFactory(STATE_BUDGET));
+        const nfa = NFA.fromRegex(expression, { maxCharacter }, {}, limitedNodes());
         automaton = DFA.fromFA(nfa, new DFA.LimitedNodeFactory(STATE_BUDGET));
         automata.set(pattern, automaton);
     }
     return automaton;
+}
+
+function limitedNodes(): NodeFactory<NFA.Node> {
+    const { NFA } = refa();
+    const nodes = new NFA.LimitedNodeFactory(STATE_BUDGET);
+    let transitions = 0;
+    const createNode = (): NFA.Node => {
+        const node = nodes.createNode();
+        node.link = (to, characters) => {
+            if (++transitions > TRANSITION_BUDGET) {
+                throw new OverBudget(`a name pattern needs more than ${TRANSITION_BUDGET.toLocaleString("en")} automaton transitions`);
+            }
+            NFA.Node.prototype.link.call(node, to, characters);
+        };
+        return node;
+    };
+    return { createNode };
 }
 
 /** A pattern covers the whole string, so an anchor at the edge of a top-level alternative says nothing. */

@@ -1,3 +1,5 @@
+import { matcherOf } from "./matcher";
+
 /** A set of strings. */
 export interface Pattern {
     /** A JavaScript regular expression for the whole string, unanchored, for the `u` flag. */
@@ -110,7 +112,7 @@ function fitsSteps(steps: readonly Piece[], characters: readonly string[]): bool
 /** @param written JavaScript syntax, in which each literal `^`, `$`, `|`, bracket and parenthesis is a code. */
 export function regexpPattern(written: string, ignoresCase: boolean): Pattern {
     const source = ignoresCase ? withBothCases(written) : written;
-    const compiled = new RegExp(`^(?:${source})$`, "u");
+    let matches: ((text: string) => boolean) | undefined;
     // Characters that no repeat or alternative can drop.
     const lead = written.includes("|") ? "" : /^\^?((?:(?:\w|\\u\{2[de]\})(?![*?{]))*)/.exec(written)![1];
     return {
@@ -118,7 +120,7 @@ export function regexpPattern(written: string, ignoresCase: boolean): Pattern {
         ignoresCase: ignoresCase && !/\\u\{([89a-f].|\w{3,})\}|\\x[89a-f]/i.test(written),
         prefix: fold(lead.replaceAll("\\u{2d}", "-").replaceAll("\\u{2e}", ".")),
         suffix: "",
-        test: (value) => compiled.test(value),
+        test: (value) => (matches ??= matcherOf(source))(value),
     };
 }
 

@@ -75,11 +75,11 @@ const certificate = orNull(
         issuerName: text,
         subjectName: text,
         serialNumber: text,
-        altnameEmail: listOf(word),
-        altnameUpn: listOf(word),
-        altnameIp: listOf(word),
-        altnameFqdn: listOf(word),
-        extendedKeyUsage: listOf(word),
+        altnameEmail: listOf(text),
+        altnameUpn: listOf(text),
+        altnameIp: listOf(text),
+        altnameFqdn: listOf(text),
+        extendedKeyUsage: listOf(text),
     }),
 );
 const LOGIN: Record<keyof Login, Check> = {

@@ -4,7 +4,7 @@ import { LoginMethod } from "../model/methods";
 export interface LoginAccount {
     /** The names of its groups. @default none */
     readonly groups?: readonly string[];
-    /** Whether it is root or an administrator. @default false */
+    /** Whether it is root or an administrator. @default true for `root` and for uid 0, else false */
     readonly privileged?: boolean;
     /** Its numeric id. @default unknown */
     readonly uid?: number;

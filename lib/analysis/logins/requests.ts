@@ -2,13 +2,13 @@
 import { Element } from "../../document/tree";
 import { parseIntegerRange } from "../../schema/values";
 import { Lit, TRUE } from "../logic/circuit";
-import { literalPattern } from "../logic/pattern";
+import { globPieces, literalPattern, Piece, piecesPattern } from "../logic/pattern";
 import { addressInterval, addressNumber, IPV4, withoutBrackets } from "../model/addresses";
 import { commandLine } from "../model/commands";
 import { RequestKind } from "../model/decision";
 import { subsystemName } from "../model/rule";
 import { Note, Space } from "../model/space";
-import { endpoint, endpointFits } from "../model/tunnels";
+import { coversLoopback, endpoint, endpointFits } from "../model/tunnels";
 import { QuestionError } from "./login";
 
 /** With only a `kind`, it stands for every request of that kind. */
@@ -73,18 +73,41 @@ export interface RequestSet {
     readonly notes: readonly Note[];
 }
 
+/** What a guarantee says of a request. */
+export type Stance = "forbidden" | "promised" | "excepted";
+
 /**
- * A guarantee's request. Its host and port cover what a `dst` or `listen` with the same values covers.
- * @param otherWays Adds the requests that reach the same place: a name with a final dot, and a wildcard listen address.
+ * A guarantee's request. Its host and port cover what a `dst` or `listen` with the same values covers. One that is
+ * forbidden also covers the requests that reach the same place. A command line or a subsystem's name takes wildcards,
+ * but in an exception, which they would widen.
  * @throws QuestionError
  */
-export function compileRequestSet(space: Space, written: string, secret: boolean, otherWays: boolean): RequestSet {
+export function compileRequestSets(space: Space, written: string, secret: boolean, stance: Stance): RequestSet[] {
     const shownAs = secret ? "A request" : JSON.stringify(written);
-    const { kind, text, host, port } = splitRequest(written, shownAs);
-    if (text !== undefined) {
-        const variable = kind === "command" ? commandLine(space) : subsystemName(space);
-        return { kind, where: space.inputs.fits(variable, literalPattern(text), secret), notes: [] };
+    const request = splitRequest(written, shownAs);
+    const { kind, text } = request;
+    if (text === undefined) {
+        return [compileTunnels(space, request, shownAs, secret, stance === "forbidden")];
     }
+    const pattern = stance === "excepted" ? literalPattern(text) : piecesPattern(requestPieces(text), false);
+    const variable = kind === "command" ? commandLine(space) : subsystemName(space);
+    const sets = [{ kind, where: space.inputs.fits(variable, pattern, secret), notes: [] }];
+    return kind === "subsystem" && pattern.test("sftp") ? [...sets, { kind: "sftp", where: TRUE, notes: [] }] : sets;
+}
+
+/** `[*]` and `[?]` stand for the characters themselves. */
+function requestPieces(text: string): Piece[] {
+    return text.split(/\[([*?])\]/).flatMap((part, index) => (index % 2 === 0 ? globPieces(part) : [part]));
+}
+
+/** With no host, it is every request of the kind. */
+function compileTunnels(
+    space: Space,
+    { kind, host, port }: Request,
+    shownAs: string,
+    secret: boolean,
+    otherWays: boolean,
+): RequestSet {
     if (host === undefined || port === undefined) {
         return { kind, where: TRUE, notes: [] };
     }
@@ -105,7 +128,7 @@ export function compileRequestSet(space: Space, written: string, secret: boolean
     const end = endpoint(space, kind === "local" ? "destination" : "listen");
     const covering = (hosts: string): { fits: Lit; notes: Note[] } => {
         const attributes = {
-            ...(hosts !== "*" && { [isAddress ? "address" : "fqdn"]: hosts }),
+            ...(hosts !== "*" && { [addressInterval(hosts.split(",")[0].trim()) ? "address" : "fqdn"]: hosts }),
             ...(ports && { port }),
         };
         const element: Element = { name: "dst", attributes, children: [] };
@@ -118,9 +141,12 @@ export function compileRequestSet(space: Space, written: string, secret: boolean
 
 function otherWaysTo(kind: Request["kind"], host: string): string[] {
     const interval = addressInterval(host);
+    // To connect to a wildcard address is to connect to loopback.
+    const toSelf = kind === "local" && coversLoopback(host) ? ["0.0.0.0", "::"] : [];
     if (!interval) {
-        return [host.endsWith(".") ? host.slice(0, -1) : `${host}.`];
+        const loopback = toSelf.length > 0 ? ["127.0.0.0/8", "::1"] : [];
+        return [host.endsWith(".") ? host.slice(0, -1) : `${host}.`, ...toSelf, ...loopback];
     }
     // On most systems a socket on :: takes IPv4 too.
-    return kind !== "remote" ? [] : interval.low <= IPV4.high ? ["0.0.0.0", "::"] : ["::"];
+    return kind !== "remote" ? toSelf : interval.low <= IPV4.high ? ["0.0.0.0", "::"] : ["::"];
 }

@@ -30,6 +30,8 @@ export function hasCertificate({ inputs }: Space, holder: Holder): Lit {
 function fieldVariable({ inputs }: Space, holder: Holder, field: string): Text {
     const distinguished = DISTINGUISHED.includes(field);
     return inputs.text([holder, fieldKey(field)], `the certificate's ${field} (${flagOf(holder)} ${field}=VALUE)`, {
+        // A certificate may hold any text, or an empty subject.
+        kind: field === "ca-list" ? "name" : "text",
         many: !SINGLE_VALUED.includes(field),
         ordinary: distinguished ? "CN=other" : field === "serial-number" ? "1" : "other",
         normalize: distinguished ? withoutSpaces : undefined,
@@ -104,6 +106,7 @@ function spaced(space: Space, holder: Holder, field: string): Subject {
         space.inputs.described.get(fieldVariable(space, holder, field))!.ask,
         {
             ordinary: "CN=other",
+            kind: "text",
             view: "as written",
         },
     );

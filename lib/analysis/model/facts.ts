@@ -51,6 +51,8 @@ export const ASSUMPTIONS = {
     "final-dot": "A tunnel's host name is compared as it is written, so a final dot makes it another name.",
     "wildcard-listen":
         "A listen address is compared with the one that the client asks for, so a rule on one address does not cover 0.0.0.0 or ::, which listen there too.",
+    "wildcard-destination":
+        "A destination address is compared with the one that the client asks for, so a rule on loopback does not cover 0.0.0.0 or ::, which lead there too.",
     "reported-origin": "A local tunnel's src is compared with the originator that the client reports, and can forge.",
 } as const;
 
@@ -80,6 +82,8 @@ export const GAPS = {
     "regexp-case": "whether regular expressions ignore case (spell out both cases, as in [Aa])",
     "regexp-escape":
         "what an escape or a doubled repeat in a regular expression means to Tectia (write it another way)",
+    "regexp-size":
+        "what a regular expression matches that nests more than 100 deep, or passes 200,000 characters with its repeats written out (simplify it)",
     "list-spaces": "whether spaces around the commas of a list are dropped (remove them)",
     "several-attributes": "how several attributes of one element combine (keep one)",
     "short-circuit":

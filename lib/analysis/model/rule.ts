@@ -24,7 +24,7 @@ const BEARING: Record<ServiceKind, readonly string[]> = {
 const DECIDING = /^(action|address|port|fqdn.*|type)$/;
 
 export function subsystemName({ inputs }: Space): Text {
-    return inputs.text(["subsystem"], "the subsystem's name");
+    return inputs.text(["subsystem"], "the subsystem's name", { kind: "line" });
 }
 
 export function sftpElements(rule: Located): Located[] {

@@ -1,8 +1,9 @@
 import { Element, Located } from "../../document/tree";
+import { splitList } from "../../schema/values";
 import { constant, FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { FirstMatch } from "../logic/first-match";
 import { globPattern, literalPattern } from "../logic/pattern";
-import { LOOPBACK, WILDCARDS } from "./addresses";
+import { addressInterval, LOOPBACK, WILDCARDS } from "./addresses";
 import { Decision, Reason } from "./decision";
 import { allows, describeElement, within } from "./elements";
 import { Count, PORTS, Text } from "./inputs";
@@ -59,6 +60,14 @@ function buildEndpoint({ circuit, inputs }: Space, role: EndpointName): Endpoint
     };
 }
 
+/** Whether an address, a range or a name pattern takes in the server itself. */
+export function coversLoopback(host: string): boolean {
+    const range = addressInterval(host);
+    return range
+        ? LOOPBACK.some(({ low, high }) => range.low <= high && low <= range.high)
+        : LOCALHOST.some(({ literal }) => globPattern(host, true).test(literal!));
+}
+
 /** That an endpoint fits a `src`, `dst` or `listen` element. */
 export function endpointFits(
     space: Space,
@@ -87,10 +96,17 @@ export function endpointFits(
             reader.note("final-dot", () =>
                 missed(not(end.byAddress), dotted ? TRUE : space.inputs.fits(end.name, FINAL_DOT)),
             );
-        } else if (element.name === "listen") {
-            reader.note("wildcard-listen", () =>
-                missed(end.byAddress, circuit.any(WILDCARDS.map((one) => space.inputs.fits(end.address, one)))),
-            );
+        }
+        const { address } = element.attributes;
+        const wildcard = (): Lit =>
+            missed(end.byAddress, circuit.any(WILDCARDS.map((one) => space.inputs.fits(end.address, one))));
+        if (element.name === "listen") {
+            reader.note("wildcard-listen", wildcard);
+        } else if (
+            element.name === "dst" &&
+            splitList(address ?? element.attributes.fqdn ?? "*").some(coversLoopback)
+        ) {
+            reader.note("wildcard-destination", wildcard);
         }
     }
     return { fits: circuit.and(host ?? TRUE, port), notes: reader.notes };

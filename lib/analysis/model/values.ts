@@ -10,6 +10,8 @@ import { Assumption, Gap } from "./facts";
 import { Count, Text } from "./inputs";
 import { Note, Space } from "./space";
 
+const WITH_DOMAIN = globPattern("*\\*", true);
+
 /** Says whether some text, known or not, fits a pattern. */
 export type Subject = (pattern: Pattern, secret: boolean) => Lit;
 
@@ -76,6 +78,11 @@ export class ValueReader {
             this.list(name, (item) => subject(globPattern(item, caseless), this.secret(name)), noted);
         const fits = read(ignoresCase, true);
         this.note("letter-case", () => this.space.circuit.differ(fits, read(!ignoresCase, false)));
+        if (name.startsWith("name")) {
+            const qualified = (): Lit =>
+                this.element.attributes[name].includes("\\") ? TRUE : subject(WITH_DOMAIN, false);
+            this.note("domain-prefix", () => this.space.circuit.and(not(fits), qualified()));
+        }
         if (name.startsWith("pattern") && /[*?]/.test(this.element.attributes[name])) {
             this.note("wildcards", fits);
         }
@@ -84,9 +91,9 @@ export class ValueReader {
 
     regexp(name: string, subject: Subject): Lit {
         const expression = this.element.attributes[name];
-        const { source, certain } = translateEgrep(expression);
-        if (!certain) {
-            return this.unknown("regexp-escape", expression);
+        const { source, certain, tractable } = translateEgrep(expression);
+        if (!certain || !tractable) {
+            return this.unknown(certain ? "regexp-size" : "regexp-escape", expression);
         }
         this.note("egrep");
         const read = (caseless: boolean): Lit => subject(regexpPattern(source, caseless), this.secret(name));

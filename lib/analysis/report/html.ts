@@ -1,3 +1,5 @@
+import { printable } from "../../document/printable";
+
 /** Markup that is safe to put in a page. Only `markup` makes it of anything but fixed text, so a user's text is always escaped. */
 export class Markup {
     constructor(readonly text: string) {}
@@ -14,7 +16,7 @@ function render(content: Content): string {
     }
     return content === false || content === undefined
         ? ""
-        : String(content).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+        : printable(String(content)).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
 export function markup(parts: TemplateStringsArray, ...contents: Content[]): Markup {

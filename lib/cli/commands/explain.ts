@@ -81,7 +81,8 @@ export function explainCommand(): Command {
         .option("--user <name>", "the login name")
         .option("--ip <address>", "the client's address")
         .option("--group <name>", "a group of the user; repeatable (default: none)", repeated(String))
-        .option("--privileged", "the user is root or an administrator")
+        .option("--privileged", "the user is root or an administrator (default: only root and uid 0 are)")
+        .option("--no-privileged", "the user is not, although named root or of uid 0")
         .option(
             "--method <method>",
             `one that the user can pass: ${METHODS.join(", ")}; repeatable (default: none)`,

@@ -35,6 +35,7 @@ export function render(policy: Construct): { document: PolicyDocument; findings:
     const document = {
         root,
         dtdPath: dtdPathOf(options, site),
+        ...(site.enter("platform", options.platform)[0] === "windows" && { windows: true as const }),
         guarantees: collect(options, site, "guarantees", stateGuarantee),
         accepted: parts.flatMap(acceptancesOf),
     };

@@ -1,7 +1,7 @@
 import type * as pulumi from "@pulumi/pulumi";
-import { Finding, hasErrors } from "../../document/finding";
+import { finding, Finding, hasErrors, PolicyError } from "../../document/finding";
 import { PolicyDocument } from "../../document/tree";
-import { validateDocument } from "../../document/validate";
+import { TOO_DEEP, validateDocument } from "../../document/validate";
 import { Construct, isConstruct } from "../mapping/construct";
 import { resolveInputs } from "../mapping/inputs";
 import { render } from "./render";
@@ -30,12 +30,22 @@ export async function synthesize(policy: Construct<"Policy">): Promise<Synthesis
     if (read) {
         return { document: read.document, findings: [...read.findings], pending: false, outputs: [] };
     }
-    const { construct, outputs, pending } = await resolveInputs(policy);
-    const { document, findings: optionFindings } = render(construct);
+    const { document, findings: optionFindings, outputs, pending } = await resolveAndRender(policy);
     const findings = [...optionFindings, ...validateDocument(document)];
     if (document.guarantees?.length && !hasErrors(findings)) {
         const analysis = module.require("../../analysis/guarantees") as typeof import("../../analysis/guarantees");
         findings.push(...analysis.guaranteeFindings(document));
     }
     return { document, findings, pending, outputs };
+}
+
+/** @throws PolicyError for nesting so far past the limit that there is no document to validate. */
+async function resolveAndRender(policy: Construct<"Policy">): Promise<Synthesis> {
+    try {
+        const { construct, outputs, pending } = await resolveInputs(policy);
+        return { ...render(construct), outputs, pending };
+    } catch (error) {
+        const overflow = error instanceof RangeError && error.message.includes("call stack");
+        throw overflow ? new PolicyError([finding("limit", "error", TOO_DEEP, "", policy.place)]) : error;
+    }
 }

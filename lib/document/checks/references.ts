@@ -101,13 +101,16 @@ export function checkReferences(elements: readonly Located[]): Finding[] {
             ),
         );
     }
-    for (const [at, first] of repeats(all("ca-certificate"), ({ element }) => element.attributes.name)) {
+    // A ca-list pattern ignores case. A component tests its CA by name, so there a namesake would open its accounts.
+    for (const [at, first] of repeats(all("ca-certificate"), ({ element }) => element.attributes.name?.toLowerCase())) {
+        const names = [at, first].map(({ element }) => element.attributes.name);
+        const inComponent = [at, first].some(({ element }) => element.place?.component !== undefined);
         findings.push(
             findingAt(
                 at,
                 "duplicate-name",
-                "warning",
-                `The CA name ${shown(at.element, "name")} is taken by ${describe(first)}, so a selector cannot tell them apart. Rename one.`,
+                inComponent && names[0] !== names[1] ? "error" : "warning",
+                `The CA name ${shown(at.element, "name")} is taken${names[0] === names[1] ? "" : ", but for its case,"} by ${describe(first)}, so a selector cannot tell them apart. Rename one.`,
             ),
         );
     }
