@@ -67,7 +67,9 @@ function limitedNodes(): NodeFactory<NFA.Node> {
         const node = nodes.createNode();
         node.link = (to, characters) => {
             if (++transitions > TRANSITION_BUDGET) {
-                throw new OverBudget(`a name pattern needs more than ${TRANSITION_BUDGET.toLocaleString("en")} automaton transitions`);
+                throw new OverBudget(
+                    `a name pattern needs more than ${TRANSITION_BUDGET.toLocaleString("en")} automaton transitions`,
+                );
             }
             NFA.Node.prototype.link.call(node, to, characters);
         };
