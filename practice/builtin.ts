@@ -93,10 +93,16 @@ export function builtinServer(directory: string, credentials: Credentials, ident
                     context.reject(steps[0], true);
                 }
             });
+            const runIf = (command: string | undefined, start: () => ServerChannel, refuse: () => void): unknown =>
+                command === undefined ? refuse() : socket.on("close", run(command, start(), env, directory));
             client.on("session", (accept) =>
-                accept().on("exec", (start, refuse, { command }) =>
-                    admission.commands ? socket.on("close", run(command, start(), env, directory)) : refuse(),
-                ),
+                accept()
+                    .on("exec", (start, refuse, { command }) =>
+                        runIf(admission.commands ? command : undefined, start, refuse),
+                    )
+                    .on("subsystem", (start, refuse, { name }) =>
+                        runIf(admission.forced ?? admission.subsystems.get(name), start, refuse),
+                    ),
             );
             client.on("tcpip", (accept, refuse, { destIP, destPort }) => {
                 if (!/^127(\.\d+){3}$/.test(destIP)) {

@@ -26,7 +26,7 @@ let lastParsed: { text: string; root: Element } | undefined;
 function parse(bytes: Buffer, file: string): { text: string; root: Element } {
     const text = bytes.toString();
     if (lastParsed?.text !== text || text.includes("<!ENTITY")) {
-        lastParsed = { text, root: readXml(bytes, { file }).root };
+        lastParsed = { text, root: readXml(bytes, { file, keepMarkers: true }).root };
     }
     return lastParsed;
 }
@@ -43,6 +43,7 @@ export class Host implements PracticeHost, Controlled {
     private readonly listeners = new Map<number, Server>();
     private readonly open = new Set<() => void>();
     private readonly faults: CtlFault[] = [];
+    private readonly lagging = new Set<NodeJS.Timeout>();
 
     constructor(
         readonly name: string,
@@ -71,8 +72,16 @@ export class Host implements PracticeHost, Controlled {
         return this.running?.text;
     }
 
+    get isLoading(): boolean {
+        return this.lagging.size > 0;
+    }
+
     failNext(...faults: CtlFault[]): void {
         this.faults.push(...faults);
+    }
+
+    clearFaults(): void {
+        this.faults.length = 0;
     }
 
     async boot(): Promise<void> {
@@ -88,6 +97,8 @@ export class Host implements PracticeHost, Controlled {
     }
 
     async halt(): Promise<void> {
+        this.lagging.forEach(clearTimeout);
+        this.lagging.clear();
         this.closeListeners([]);
     }
 
@@ -112,15 +123,23 @@ export class Host implements PracticeHost, Controlled {
             }
             this.commands.push(command);
             const fault = this.faults.shift();
-            if (fault) {
+            if (typeof fault === "string") {
                 return { fail: "the server could not load the file", ignore: "", hang: undefined }[fault];
             }
             // As in Tectia, only a restart moves a listener.
-            await (command === "restart" ? this.boot() : this.load());
+            const load = async (): Promise<void> => (command === "restart" ? this.boot() : this.load());
+            await (fault ? this.later(fault.lag, load) : load());
             return "";
         } catch (error) {
             return messageOf(error);
         }
+    }
+
+    /** Nobody is left to hear of a failure, and the server goes on as it was. */
+    private later(seconds: number, load: () => Promise<void>): void {
+        const end = (): unknown => this.lagging.delete(timer);
+        const timer = setTimeout(() => load().then(end, end), seconds * 1000);
+        this.lagging.add(timer);
     }
 
     private read(): Buffer | undefined {

@@ -20,7 +20,8 @@ export function missingForOpenSsh(): string | undefined {
     return absent.length > 0 ? `OpenSSH practice hosts need ${absent.join(" and ")}` : undefined;
 }
 
-function optionsFor({ methods, commands, algorithms }: Admission, known: (kind: string) => string[]): string[] {
+function optionsFor(admission: Admission, known: (kind: string) => string[]): string[] {
+    const { methods, commands, subsystems, algorithms } = admission;
     const ways = (methods ?? [[]]).reduce<string[][]>(
         (starts, step) =>
             starts.flatMap((start) => step.filter((one) => METHODS.includes(one)).map((one) => [...start, one])),
@@ -30,6 +31,7 @@ function optionsFor({ methods, commands, algorithms }: Admission, known: (kind: 
     return [
         ways.length > 0 ? `AuthenticationMethods=${ways.map((way) => way.join(",")).join(" ")}` : "DenyUsers=*",
         ...(commands ? [] : ["MaxSessions=0"]),
+        ...[...subsystems].map(([type, command]) => `Subsystem=${type} ${command}`),
         ...lists.map((kind) => `${OPTIONS[kind]}=${algorithms[kind].filter((name) => known(kind).includes(name))}`),
     ];
 }

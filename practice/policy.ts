@@ -20,6 +20,10 @@ export interface Admission {
     /** Each entry lists alternatives, and every entry must be passed. Absent when the login is denied. */
     readonly methods?: readonly (readonly string[])[];
     readonly commands: boolean;
+    /** The command of each subsystem that the rule allows, by type. SFTP is not among them. */
+    readonly subsystems: ReadonlyMap<string, string>;
+    /** A forced command, which the built-in server runs for any subsystem. What Tectia does then is unknown. */
+    readonly forced?: string;
     /** By element name. An empty list leaves the server's own. */
     readonly algorithms: Readonly<Record<"cipher" | "mac" | "kex", readonly string[]>>;
 }
@@ -103,7 +107,12 @@ export function admissionOf(root: Element | undefined, client: Client): Admissio
     const group = firstMatch(services, "group", client)?.attributes.name;
     const rule = childrenNamed(services, "rule").find(({ attributes }) => (attributes.group ?? group) === group);
     const commands = childrenNamed(rule, "command");
+    const subsystems = childrenNamed(rule, "subsystem")
+        .filter((one) => attribute(one, "action") === "allow" && one.attributes.type !== "sftp")
+        .map(({ attributes: { type, application = "false" } }) => [type, application] as const);
     return {
+        subsystems: new Map(subsystems),
+        forced: commands.find(({ attributes }) => attributes.action === "forced")?.attributes.application,
         connects: connection?.attributes.action !== "deny",
         methods: methodsFor(root, client),
         commands:

@@ -23,8 +23,11 @@ export interface PracticeOptions {
     readonly authorizedKeys?: readonly string[];
 }
 
-/** What the stand-in `ssh-server-ctl` does when told to load the file. `ignore` exits 0 and loads nothing. */
-export type CtlFault = "fail" | "ignore" | "hang";
+/**
+ * What the stand-in `ssh-server-ctl` does when told to load the file. `ignore` exits 0 and loads nothing; `lag`
+ * exits 0, and loads whatever is in place that many seconds later.
+ */
+export type CtlFault = "fail" | "ignore" | "hang" | { readonly lag: number };
 
 export interface PracticeHost {
     readonly name: string;
@@ -50,8 +53,12 @@ export interface PracticeHost {
     readonly ports: readonly number[];
     /** The text that the server runs on. */
     readonly loaded: string | undefined;
+    /** Whether a load that lags is still to come. */
+    readonly isLoading: boolean;
     /** Makes the next loads go wrong, one fault each. */
     failNext(...faults: CtlFault[]): void;
+    /** Drops the faults that have not struck yet. */
+    clearFaults(): void;
     /** Loads the file as a restart would, as an administrator at the console might. */
     boot(): Promise<void>;
     /** Stops listening, until `boot`. */

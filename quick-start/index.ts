@@ -52,6 +52,8 @@ const policy = new tectia.Policy({
 
 const ssh = new tectia.ServerConfig("ssh", {
     policy,
+    // A change stays only once a new login shows that the server has loaded it.
+    proveLoad: true,
     hosts: Object.fromEntries(Object.entries(hosts).map(([name, host]) => [name, { privateKey, ...host }])),
 });
 

@@ -32,10 +32,13 @@ async function show(stack: Stack, hosts: readonly PracticeHost[]): Promise<void>
     const fileOf = (host: PracticeHost): string => readFileSync(host.settings.path, "utf8");
     const edited = hosts.at(-1)!;
 
-    heading("1. The policy arrives: each host checks it, loads it, and admits a new login.");
+    heading("1. The policy arrives: each host checks it, loads it, and proves that to a new login.");
     await pulumi(stack, "succeeds", "up");
     const deployed = fileOf(hosts[0]);
-    const allRunIt = (): boolean => hosts.every((host) => fileOf(host) === deployed && host.loaded === deployed);
+    // A repaired host gets a marker of its own, since the hand edit had the usual one too.
+    const policyIn = (text: string): string => text.replace(/pulumi-tectia-loaded-\w+/g, "");
+    const allRunIt = (): boolean =>
+        hosts.every((host) => policyIn(fileOf(host)) === policyIn(deployed) && host.loaded === fileOf(host));
     confirm(
         deployed.includes("Managed by pulumi-tectia") && allRunIt(),
         "Every host holds this file and has loaded it:",
@@ -53,7 +56,10 @@ async function show(stack: Stack, hosts: readonly PracticeHost[]): Promise<void>
     await pulumi(stack, "succeeds", "up");
     confirm(allRunIt(), `${edited.name} runs our file again.`);
 
-    heading(`3. A bad change: it blocks ${LOCKOUT_FQDN}, which turns out to be where we connect from.`);
+    heading(
+        `3. A bad change: it blocks ${LOCKOUT_FQDN}, which turns out to be where we connect from. And the reload returns two seconds before the server loads it.`,
+    );
+    hosts[0].failNext({ lag: 2 });
     await stack.configure({ blockedNames: [LOCKOUT_FQDN] });
     const loadsBefore = hosts.map(({ commands }) => commands.length);
     await pulumi(stack, "fails", "up");
@@ -93,9 +99,9 @@ async function main(): Promise<void> {
         }
         heading(`Practice SSH hosts on loopback: ${hosts.map(({ name }) => name).join(", ")}. They are not Tectia.`);
         console.log("  The program is quick-start/index.ts. The Pulumi engine is the real one.");
-        const entries = hosts.map(({ name, connection: { privateKey, ...connection }, settings, verifyCommand }) => [
+        const entries = hosts.map(({ name, connection: { privateKey, ...connection }, settings }) => [
             name,
-            { ...connection, ...settings, dtdPath: undefined, verifyCommand },
+            { ...connection, ...settings, dtdPath: undefined },
         ]);
         stack = await Stack.of(ROOT, {
             name: "demo",

@@ -5,7 +5,7 @@ import { apply, Undo } from "./protocol/apply";
 import { inspect, Inspected } from "./protocol/inspect";
 import { restore, revert } from "./protocol/restore";
 import { Shared } from "./session/visit";
-import { problemsOfRollout, ROLLOUT_DEFAULTS } from "./settings";
+import { LAG_SECONDS, problemsOfRollout, ROLLOUT_DEFAULTS } from "./settings";
 import { Deployment, FleetOptions, Inspection, Outcome, Rollout, RolloutOptions, Target } from "./types";
 import { inOrder } from "./wait";
 
@@ -53,7 +53,10 @@ export async function rollOut(hosts: readonly Deployment[], options: FleetOption
     let stopped = false;
     return Shared.use(async (shared) => {
         const deploy = async (index: number): Promise<void> => {
-            const outcome = await apply(hosts[index], applyOptions, shared, (undo) => undos.set(index, undo));
+            // Canaries that needed no change have tried nothing, so the next hosts stand in for them.
+            const isCanary = index < canary || (canary > 0 && tally.counts.changed === 0);
+            const own = { ...applyOptions, isCanary, lagSeconds: isCanary ? (options.lagSeconds ?? LAG_SECONDS) : 0 };
+            const outcome = await apply(hosts[index], own, shared, (undo) => undos.set(index, undo));
             stopped ||= outcome.result === "failed" && (index < canary || tally.counts.failed >= maxFailures);
             tally.set(index, outcome);
         };
@@ -77,11 +80,13 @@ export async function rollOut(hosts: readonly Deployment[], options: FleetOption
 export async function restoreFleet(hosts: readonly Target[], options: FleetOptions): Promise<Rollout> {
     const { concurrency } = rolloutOf(options.rollout);
     const tally = new Tally(hosts, options.onProgress);
+    // Each host has an original of its own, so none can be the canary for another.
+    const each = { lagSeconds: LAG_SECONDS, ...options };
     await Shared.use((shared) =>
         inOrder(
             hosts,
             concurrency,
-            async (host, index) => tally.set(index, await restore(host, options, shared)),
+            async (host, index) => tally.set(index, await restore(host, each, shared)),
             () => !options.signal?.aborted,
         ),
     );

@@ -38,6 +38,9 @@ else echo "${NO_WAY_TO_RESTART}." >&2; false
 fi`,
 } as const;
 
+/** How long a reload is given to take effect, where nothing shows that it has. */
+export const LAG_SECONDS = 3;
+
 export const ROLLOUT_DEFAULTS: Required<RolloutOptions> = {
     canary: 1,
     concurrency: 16,

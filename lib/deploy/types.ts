@@ -64,7 +64,9 @@ export interface FileSettings {
     readonly reloadCommand?: string;
     /** Used instead where a reload is not enough. @default systemctl, the init script, or AIX's stopsrc and startsrc */
     readonly restartCommand?: string;
-    /** Must exit 0, over the new login, for the change to stay. @default none */
+    /** Keeps a change only once a new login has shown that the server loaded this very file. @default false */
+    readonly proveLoad?: boolean;
+    /** Must exit 0, over a new login, for the change to stay. @default none */
     readonly verifyCommand?: string;
     /** How long the host waits for the confirmation before it rolls back by itself. @default 60 */
     readonly confirmTimeoutSeconds?: number;
@@ -118,8 +120,10 @@ export interface Outcome {
     readonly holds: "new" | "previous" | "unknown";
     /** SHA-256, in hex, of the file in place; `null` for no file; absent when it was not seen. It can betray a secret. */
     readonly digest?: string | null;
-    /** Whether a `verifyCommand` saw the server load this file. Present for `changed`, and for `unchanged` after an apply. */
+    /** Whether the server was seen to load this file. Present for `changed`, and for `unchanged` after an apply. */
     readonly loaded?: "verified" | "assumed";
+    /** The subsystem that `proveLoad` added to the text, when the host holds what was asked for. */
+    readonly marker?: string;
     readonly reached?: Reached;
     /** Files that this run set aside on the host. */
     readonly kept: readonly { readonly kind: "original" | "edited"; readonly path: string }[];
@@ -198,6 +202,10 @@ export interface ApplyOptions {
     readonly run?: string;
     /** Every host of this owner, also those that need no change. Two that reach one file are an error. */
     readonly fleet?: readonly Target[];
+    /** The wait before one more login, where nothing shows the load. A rollout gives it to canaries. @default 3 in a fleet, else 0 */
+    readonly lagSeconds?: number;
+    /** Whether the host goes ahead of others, and so takes the checks that need not be made on each. */
+    readonly isCanary?: boolean;
 }
 
 export interface FleetOptions extends ApplyOptions {

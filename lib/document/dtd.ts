@@ -1,10 +1,12 @@
 // Validation against a DTD that the user or a host supplies, through libxml2.
-import { ROOT } from "../schema/elements";
+import type { XmlDocument, XmlElement } from "libxml2-wasm" with { "resolution-mode": "import" };
+import { effectOf } from "../schema/effects";
+import { ELEMENTS, ROOT } from "../schema/elements";
 import { Finding, findingAt } from "./finding";
 import { readXml } from "./read";
 import { readDoctype } from "./read/doctype";
 import { lineEndsOf } from "./read/entities";
-import { Located, PolicyDocument, walk } from "./tree";
+import { attribute, Located, PolicyDocument, walk } from "./tree";
 import { writeXml } from "./write";
 
 export interface DtdProblem {
@@ -16,19 +18,21 @@ export interface DtdProblem {
 const DTD_NAME = "release.dtd";
 const XML_NAME = "ssh-server-config.xml";
 
-/** `xml` is text from `writeXml`. Nothing but `dtd` is loaded, whatever either of them names. */
-export async function checkAgainstDtd(xml: string, dtd: Uint8Array): Promise<DtdProblem[]> {
+const DOCTYPE = `<!DOCTYPE ${ROOT} SYSTEM "${DTD_NAME}">`;
+
+/** Nothing but `dtd` is loaded, whatever it or the text names. The caller disposes of the result. */
+async function parse(
+    xml: string,
+    dtd: Uint8Array,
+    use: "XML_PARSE_DTDVALID" | "XML_PARSE_DTDATTR",
+): Promise<XmlDocument | DtdProblem[]> {
     const libxml = await import("libxml2-wasm");
-    const { XML_PARSE_NOENT, XML_PARSE_DTDVALID, XML_PARSE_NONET, XML_PARSE_BIG_LINES, XML_PARSE_NO_SYS_CATALOG } =
-        libxml.ParseOption;
+    const { XML_PARSE_NOENT, XML_PARSE_NONET, XML_PARSE_BIG_LINES, XML_PARSE_NO_SYS_CATALOG } = libxml.ParseOption;
     const option =
-        XML_PARSE_NOENT | XML_PARSE_DTDVALID | XML_PARSE_NONET | XML_PARSE_BIG_LINES | XML_PARSE_NO_SYS_CATALOG;
-    const { start, end } = readDoctype(xml)!;
-    const redirected = `${xml.slice(0, start)}<!DOCTYPE ${ROOT} SYSTEM "${DTD_NAME}">${lineEndsOf(xml.slice(start, end))}${xml.slice(end)}`;
+        XML_PARSE_NOENT | XML_PARSE_NONET | XML_PARSE_BIG_LINES | XML_PARSE_NO_SYS_CATALOG | libxml.ParseOption[use];
     libxml.xmlRegisterInputProvider(new libxml.XmlBufferInputProvider({ [DTD_NAME]: dtd }));
     try {
-        libxml.XmlDocument.fromString(redirected, { option, url: XML_NAME }).dispose();
-        return [];
+        return libxml.XmlDocument.fromString(xml, { option, url: XML_NAME });
     } catch (error) {
         if (!(error instanceof libxml.XmlParseError)) {
             throw error;
@@ -45,12 +49,71 @@ export async function checkAgainstDtd(xml: string, dtd: Uint8Array): Promise<Dtd
     }
 }
 
-/** The same check, with each problem at the place where the user wrote its element. */
+/** `xml` is text from `writeXml`. */
+export async function checkAgainstDtd(xml: string, dtd: Uint8Array): Promise<DtdProblem[]> {
+    const { start, end } = readDoctype(xml)!;
+    const redirected = `${xml.slice(0, start)}${DOCTYPE}${lineEndsOf(xml.slice(start, end))}${xml.slice(end)}`;
+    const parsed = await parse(redirected, dtd, "XML_PARSE_DTDVALID");
+    if (Array.isArray(parsed)) {
+        return parsed;
+    }
+    parsed.dispose();
+    return [];
+}
+
+/** By element, the attributes of the bundled format to which the DTD gives another default. */
+async function otherDefaults(dtd: Uint8Array): Promise<Map<string, (readonly [name: string, value: string])[]>> {
+    // The parser fills the defaults into one bare element of each name.
+    const bare = [...ELEMENTS.keys()].map((name) => `<${name}/>`).join("");
+    const parsed = await parse(`${DOCTYPE}<${ROOT}>${bare}</${ROOT}>`, dtd, "XML_PARSE_DTDATTR");
+    if (Array.isArray(parsed)) {
+        throw new Error(parsed[0].message);
+    }
+    const others = [...ELEMENTS].map(([element, { attributes }]) => {
+        const filled = (parsed.root.get(element) as XmlElement).attrs;
+        const differing = filled.filter(
+            ({ name, value }) =>
+                Object.hasOwn(attributes, name) && !attributes[name].since && attributes[name].default !== value,
+        );
+        return [element, differing.map(({ name, value }) => [name, value] as const)] as const;
+    });
+    parsed.dispose();
+    return new Map(others);
+}
+
+/**
+ * Each attribute that the document omits, and that the DTD fills in otherwise than the analysis and `import` assume.
+ * One finding stands for all its places. Ask only of a DTD that has accepted the document.
+ */
+export async function defaultFindings({ root }: PolicyDocument, dtd: Uint8Array): Promise<Finding[]> {
+    const others = await otherDefaults(dtd);
+    const omitted = new Map<readonly [string, string], Located[]>();
+    walk(root, (at) => {
+        for (const other of others.get(at.element.name) ?? []) {
+            if (!at.element.extension && at.element.attributes[other[0]] === undefined) {
+                (omitted.get(other) ?? omitted.set(other, []).get(other)!).push(at);
+            }
+        }
+    });
+    return [...omitted].map(([[name, value], [at, ...more]]) => {
+        const element = at.element.name;
+        const ours = attribute(at.element, name);
+        const where = more.length > 0 ? `here and in ${more.length} more` : "here";
+        const bears = effectOf(element, name) === "access";
+        const message =
+            `<${element}> omits ${name} ${where}, and the DTD makes it ${JSON.stringify(value)}, where release 6.2 ` +
+            `${ours === undefined ? "has no default" : `makes it "${ours}"`}.` +
+            `${bears ? " That bears on access, and the policy was judged by 6.2." : ""} Set it in the policy.`;
+        return findingAt(at, "dtd", bears ? "error" : "warning", message);
+    });
+}
+
+/** Both checks, with each problem at the place where the user wrote its element. */
 export async function dtdFindings(document: PolicyDocument, dtd: Uint8Array): Promise<Finding[]> {
     const xml = writeXml(document);
     const problems = await checkAgainstDtd(xml, dtd);
     if (problems.length === 0) {
-        return [];
+        return defaultFindings(document, dtd);
     }
     const [own, written] = [document.root, readXml(xml).root].map((root) => {
         const all: Located[] = [];

@@ -1,6 +1,7 @@
 import { DTD_ENTITIES, ROOT } from "../schema/elements";
 import { CONFIG_DIRECTORY, DTD_PATHS } from "../schema/paths";
 import { finding, Finding } from "./finding";
+import { stripMarkers } from "./load-marker";
 import { decode } from "./read/decode";
 import { Doctype, readDoctype } from "./read/doctype";
 import { Entities, lineEndsOf } from "./read/entities";
@@ -16,11 +17,15 @@ export interface ReadOptions {
     readonly includeDirs?: readonly string[];
     /** Takes the place of the local disk. */
     readonly loadInclude?: IncludeLoader;
+    /** Leaves the markers of `proveLoad` in, as the server sees them. */
+    readonly keepMarkers?: boolean;
 }
 
 export interface ReadDocument extends PolicyDocument {
     /** Problems in the file's prolog. Those in its elements are for `validateDocument`. */
     readonly findings: readonly Finding[];
+    /** The marker of `proveLoad` that was taken out. */
+    readonly marker?: string;
 }
 
 /**
@@ -59,7 +64,8 @@ export function readXml(source: string | Uint8Array, options: ReadOptions = {}):
         const message = `&configdir; is read as ${CONFIG_DIRECTORY}, but the DOCTYPE is a Windows one. Give the folder with --config-dir (configDir in a program).`;
         findings.push(finding("entity", "warning", message, "DOCTYPE", root.place));
     }
-    return { root, dtdPath, findings };
+    const marker = options.keepMarkers ? undefined : stripMarkers(root);
+    return { root, dtdPath, findings, ...(marker && { marker }) };
 }
 
 function checkDoctype(doctype: Doctype, standalone: boolean, text: string, file?: string): Finding[] {

@@ -55,6 +55,18 @@ function asReported(error: Error): never {
     throw new Error(error.message);
 }
 
+/** Practice hosts load at once unless told to lag, so these tests do not wait for them. */
+class HastyRun extends EngineRun {
+    override get deploy(): EngineRun["deploy"] {
+        const real = super.deploy;
+        return {
+            ...real,
+            rollOut: (hosts, options) => real.rollOut(hosts, { ...options, lagSeconds: 0 }),
+            restoreFleet: (hosts, options) => real.restoreFleet(hosts, { ...options, lagSeconds: 0 }),
+        };
+    }
+}
+
 /** One resource. Each operation gets a provider of its own, as each run of the engine does, unless given one. */
 export class Resource {
     id?: string;
@@ -69,7 +81,7 @@ export class Resource {
     provider(): ServerConfigProvider {
         this.said = "";
         return new ServerConfigProvider(
-            new EngineRun((...lines) => (this.said += lines.map((line) => `${line}\n`).join(""))),
+            new HastyRun((...lines) => (this.said += lines.map((line) => `${line}\n`).join(""))),
         );
     }
 

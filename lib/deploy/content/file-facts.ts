@@ -1,5 +1,5 @@
 // What deployment needs to know about a configuration file.
-import { readXml } from "../../document/read";
+import { ReadDocument, readXml } from "../../document/read";
 import { attribute, child, childrenNamed, isSecret, PolicyDocument, TEXT, walk } from "../../document/tree";
 import { messageOf } from "../errors";
 import { cksumOf, digestOf } from "./digest";
@@ -17,6 +17,8 @@ export interface FileFacts {
     /** The keys, certificates, secrets and banners that it reads from other files. */
     readonly named: readonly string[];
     readonly secrets: readonly string[];
+    /** Of `proveLoad`. `document` is without it. */
+    readonly marker?: string;
 }
 
 const NAMES_A_FILE = [
@@ -48,7 +50,7 @@ function restartKeyOf({ root }: PolicyDocument): string {
 
 function factsOf(source: string | Buffer, digest: string): FileFacts {
     const sums = { digest, cksum: cksumOf(source) };
-    let document: PolicyDocument;
+    let document: ReadDocument;
     try {
         document = readXml(source);
     } catch (error) {
@@ -66,7 +68,8 @@ function factsOf(source: string | Buffer, digest: string): FileFacts {
     });
     const listeners = childrenNamed(child(document.root, "params"), "listener");
     const ports = [...new Set(listeners.map((listener) => Number(attribute(listener, "port"))))];
-    return { ...sums, document, restartKey: restartKeyOf(document), ports, named: [...named], secrets };
+    const { marker } = document;
+    return { ...sums, document, restartKey: restartKeyOf(document), ports, named: [...named], secrets, marker };
 }
 
 /** A host with no file runs on the defaults. */

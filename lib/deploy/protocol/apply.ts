@@ -1,13 +1,16 @@
 // Applying a file to one host: what to ask of it, given what it holds.
+import { carriersOf, NO_CARRIER } from "../../document/load-marker";
 import { FileFacts } from "../content/file-facts";
 import { Failure } from "../errors";
 import { Session, Shared, Visit } from "../session/visit";
+import { DEFAULTS } from "../settings";
 import { ApplyOptions, Deployment, Outcome } from "../types";
 import { ChangeRequest, decideAndChange } from "./change";
 import { checkDtd, checkNamedFiles } from "./checks";
 import { planLoad, Running } from "./loading";
 import { checkAccess, markSecrets } from "./lockout";
 import { checkOwnership, claimFor, isSameEntry } from "./ownership";
+import { checkRefusesUnknown, markedFor, provenMarker, runsMarked } from "./proof";
 import { Claim, HostRecord, recordHead } from "./record";
 import { attributesFor, attributesOf, Survey } from "./survey";
 
@@ -24,7 +27,8 @@ interface Applying {
     readonly visit: Visit;
     readonly host: Deployment;
     readonly options: ApplyOptions;
-    readonly next: FileFacts;
+    /** Of the text as it was given, without a marker. */
+    readonly plain: FileFacts;
     readonly dtdPath: string;
 }
 
@@ -36,9 +40,9 @@ export function apply(
 ): Promise<Outcome> {
     const visit = new Visit(host, shared, host.content.secrets);
     return visit.outcome(async () => {
-        const next = newFile(visit, host);
-        const applying = { visit, host, options, next, dtdPath: visit.settings.dtdPath ?? next.document!.dtdPath };
-        return visit.run((session) => applyOver(session, applying, onUndo), next.ports);
+        const plain = newFile(visit, host);
+        const applying = { visit, host, options, plain, dtdPath: visit.settings.dtdPath ?? plain.document!.dtdPath };
+        return visit.run((session) => applyOver(session, applying, onUndo), plain.ports);
     });
 }
 
@@ -51,6 +55,9 @@ function newFile(visit: Visit, { content }: Deployment): FileFacts {
         const message = "This policy is for Windows, which cannot be deployed to. Write it with `tectia-policy synth`.";
         throw new Failure("unsupported-host", message);
     }
+    if (visit.settings.proveLoad && carriersOf(next.document.root).length === 0) {
+        throw new Failure("invalid", NO_CARRIER);
+    }
     next.secrets.forEach((secret) => visit.secrets.add(secret));
     return next;
 }
@@ -60,8 +67,8 @@ async function applyOver(
     applying: Applying,
     onUndo?: (undo: Undo) => void,
 ): Promise<"changed" | "unchanged"> {
-    const { visit, next, dtdPath } = applying;
-    const made = await decideAndChange(visit, session, { dtdPath, named: next.named }, (seen, running) =>
+    const { visit, plain, dtdPath } = applying;
+    const made = await decideAndChange(visit, session, { dtdPath, named: plain.named }, (seen, running) =>
         decide(applying, session, seen, running),
     );
     if (made?.source.action !== "replace") {
@@ -83,64 +90,86 @@ async function decide(
     seen: Survey,
     running: Running,
 ): Promise<ChangeRequest | undefined> {
-    const { visit, host, options, next } = applying;
-    const { text, secrets = [] } = host.content;
+    const { visit, host, options, plain } = applying;
+    const { proveLoad } = visit.settings;
+    const { secrets = [] } = host.content;
     const before = seen.record;
     const claim = claimFor(visit, running, options);
-    const attributes = attributesFor(visit.settings.file, secrets.length + next.secrets.length > 0);
-    const sameText = running.file?.digest === next.digest;
+    const attributes = attributesFor(visit.settings.file, secrets.length + plain.secrets.length > 0);
+    const sameText = proveLoad
+        ? await runsMarked(visit, session, provenMarker(running.file, before), host.content, plain, running.file)
+        : running.file?.digest === plain.digest;
     const same =
         sameText && !host.reload && !seen.needs && (await attributesOf(session.shell, attributes)).differs.length === 0;
-    if (session.expectedPortFailure && !isExpectedFile(visit, session, seen, options, !same)) {
-        visit.step = "connect";
-        visit.state = { holds: "previous" };
-        throw session.expectedPortFailure;
-    }
+    checkPort(applying, session, seen, running, !same);
     await checkOwnership(visit, session, seen, claim, options.fleet);
+    const { text, next } =
+        proveLoad && !same
+            ? markedFor(visit, seen, host.content, plain)
+            : { text: host.content.text, next: same ? running.file! : plain };
     const edited = before.claim && running.file && running.file.digest !== before.digest;
     if (same && !edited && isSameEntry(before.claim, claim) && before.claim?.stack === claim.stack) {
         const reached = visit.reachedAt(session.port, running.forwarded);
-        visit.state = { holds: "new", digest: next.digest, loaded: before.loaded, reached };
+        visit.state = { holds: "new", digest: next.digest, loaded: before.loaded, marker: next.marker, reached };
         return undefined;
     }
     const keep = !before.claim ? "original" : edited && !sameText ? "edited" : undefined;
-    const record = recordAfter(applying, { seen, running, keep }, claim, same);
+    const record = recordAfter(visit, next, { seen, running, keep }, claim, same);
     const request = { seen, running, next, plan: planLoad(visit, session, seen, running, next), record, keep } as const;
     if (same) {
         return { ...request, source: { action: "claim" } };
     }
     visit.step = "check";
+    markSecrets(next.document!, secrets);
     await checkDtd(visit, seen, text, next, applying.dtdPath);
     checkNamedFiles(visit, seen);
-    markSecrets(next.document!, secrets);
-    checkAccess(visit, session, next.document, request.plan);
-    return { ...request, source: { action: "replace", text, attributes } };
+    checkAccess(visit, session, next.document, request.plan, proveLoad);
+    if (proveLoad && options.isCanary) {
+        await checkRefusesUnknown(visit, session);
+    }
+    const proof = proveLoad ? { marker: next.marker!, granted: true } : undefined;
+    return { ...request, source: { action: "replace", text, attributes }, proof, lagSeconds: options.lagSeconds };
 }
 
-/** Whether a login on another port than the expected one has found the right file. */
-function isExpectedFile(
-    visit: Visit,
-    session: Session,
-    seen: Survey,
-    { owner }: ApplyOptions,
-    changes: boolean,
-): boolean {
+/** After a login on another port than the expected one, throws unless that has a good reason. */
+function checkPort(applying: Applying, session: Session, seen: Survey, running: Running, changes: boolean): void {
+    const { visit, plain, options } = applying;
     const { reached, name } = visit.target;
-    if (reached && reached.configuredPort !== visit.configuredPort) {
+    const { configuredPort } = visit;
+    let failure = session.expectedPortFailure;
+    if (!failure) {
+        return;
+    }
+    if (reached && reached.configuredPort !== configuredPort) {
         // `port` has changed and does not answer. That is right only if this change is what opens it.
-        return changes && session.port === reached.port;
+        const ports = plain.ports!.length > 0 ? plain.ports! : [running.defaultPort ?? DEFAULTS.port];
+        const opens = running.forwarded
+            ? ports.some((port) => !(running.filePorts ?? [running.port]).includes(port))
+            : ports.includes(configuredPort);
+        if (opens && changes && session.port === reached.port) {
+            return;
+        }
+        if (!opens) {
+            const advice = `The host answers on port ${session.port}, and the policy opens no listener for port ${configuredPort}. Correct \`port\`, or add the listener. Nothing was written.`;
+            failure = new Failure(failure.kind, `${failure.message} ${advice}`);
+        }
+    } else {
+        const held = seen.record.claim;
+        const { project, stack } = options.owner;
+        // With no claim, a first deploy has moved the listener, and its rollback could not move it back.
+        if (held ? held.name === name && held.project === project && held.stack === stack : seen.needs === "restart") {
+            return;
+        }
     }
-    const held = seen.record.claim;
-    if (!held) {
-        // A first deploy has moved the listener, and its rollback could not move it back.
-        return seen.needs === "restart";
-    }
-    return held.name === name && held.project === owner.project && held.stack === owner.stack;
+    visit.step = "connect";
+    visit.state = { holds: "previous" };
+    throw failure;
 }
 
 /** @param same Whether the file stays as it is, so that nothing is loaded. */
 function recordAfter(
-    { visit, next }: Applying,
+    { settings }: Visit,
+    next: FileFacts,
     { seen, running, keep }: Pick<ChangeRequest, "seen" | "running" | "keep">,
     claim: Claim,
     same: boolean,
@@ -150,7 +179,7 @@ function recordAfter(
     return {
         claim,
         digest: next.digest,
-        loaded: same ? stillLoaded : visit.settings.verifyCommand ? "verified" : "assumed",
+        loaded: same ? stillLoaded : settings.proveLoad || settings.verifyCommand ? "verified" : "assumed",
         restartKey: same ? (before.restartKey ?? next.restartKey) : next.restartKey,
         original: before.claim ? before.original : { exists: seen.file !== undefined, port: running.homePort },
         defaultPort: running.defaultPort,

@@ -1,5 +1,6 @@
 // What only the host can say about a new file.
-import { checkAgainstDtd } from "../../document/dtd";
+import { checkAgainstDtd, defaultFindings } from "../../document/dtd";
+import { Severity } from "../../document/finding";
 import { digestOf } from "../content/digest";
 import { FileFacts } from "../content/file-facts";
 import { Failure } from "../errors";
@@ -8,13 +9,29 @@ import { Survey } from "./survey";
 
 const PROBLEMS_SHOWN = 5;
 
-async function verdictOf(text: string, dtd: Buffer): Promise<string | undefined> {
+function listed(problems: readonly string[]): string {
+    const more = problems.length - PROBLEMS_SHOWN;
+    const lines = [...problems.slice(0, PROBLEMS_SHOWN), ...(more > 0 ? [`and ${more} more`] : [])];
+    return lines.map((line) => `\n  ${line}`).join("");
+}
+
+async function verdictOf(
+    text: string,
+    next: FileFacts,
+    dtd: Buffer,
+): Promise<{ refusal?: string; warnings?: string[] }> {
     const problems = await checkAgainstDtd(text, dtd);
-    const lines = problems
-        .slice(0, PROBLEMS_SHOWN)
-        .map(({ line, message }) => `\n  ${line ? `line ${line}: ` : ""}${message}`);
-    const more = problems.length > lines.length ? `\n  and ${problems.length - lines.length} more` : "";
-    return problems.length > 0 ? lines.join("") + more : undefined;
+    if (problems.length > 0) {
+        const lines = problems.map(({ line, message }) => `${line ? `line ${line}: ` : ""}${message}`);
+        return { refusal: `refuses the file. Leave out what its release lacks:${listed(lines)}` };
+    }
+    const findings = await defaultFindings(next.document!, dtd);
+    const said = (wanted: Severity): string[] =>
+        findings.filter(({ severity }) => severity === wanted).map(({ path, message }) => `${path}: ${message}`);
+    const errors = said("error");
+    return errors.length > 0
+        ? { refusal: `would give the file another meaning. Nothing was written.${listed(errors)}` }
+        : { warnings: said("warning") };
 }
 
 export async function checkDtd(
@@ -33,15 +50,13 @@ export async function checkDtd(
     const { verdicts } = visit.shared;
     const key = digestOf(seen.dtd) + next.digest;
     if (!verdicts.has(key)) {
-        verdicts.set(key, verdictOf(text, seen.dtd));
+        verdicts.set(key, verdictOf(text, next, seen.dtd));
     }
-    const verdict = await verdicts.get(key);
-    if (verdict !== undefined) {
-        throw new Failure(
-            "invalid",
-            `The host's DTD, ${dtdPath}, refuses the file. Leave out what its release lacks:${verdict}`,
-        );
+    const { refusal, warnings = [] } = await verdicts.get(key)!;
+    if (refusal !== undefined) {
+        throw new Failure("invalid", `The host's DTD, ${dtdPath}, ${refusal}`);
     }
+    warnings.forEach((warning) => visit.warn(`The host's DTD differs. ${warning}`));
 }
 
 export function checkNamedFiles(visit: Visit, { missing }: Survey): void {

@@ -1,6 +1,7 @@
 // Whether the connection in use could be made again under the new file.
-import { deployerAccess } from "../../analysis/explain/deployer-access";
+import { Deployer, deployerAccess } from "../../analysis/explain/deployer-access";
 import { LoginMethod, METHODS } from "../../analysis/model/methods";
+import { NOT_CARRIED, onlyCarriers } from "../../document/load-marker";
 import { PolicyDocument, TEXT, walk } from "../../document/tree";
 import { unescapeXml } from "../content/secrets";
 import { Failure } from "../errors";
@@ -34,6 +35,7 @@ export function checkAccess(
     session: Session,
     document: PolicyDocument | undefined,
     plan: LoadPlan,
+    needsMarker = false,
 ): void {
     if (!document) {
         visit.warn(`The file has includes or errors, so the deploying account's access was not checked. ${GUARDED}`);
@@ -43,7 +45,7 @@ export function checkAccess(
     const { user, groups, source, listenerAddress } = session.login;
     const client = session.shell.link.client();
     const ownClient = connection.transport !== "openssh";
-    const access = deployerAccess(document, {
+    const deployer: Deployer = {
         user: connection.user ?? (ownClient ? DEFAULTS.user : user?.name),
         uid: user?.id,
         groups: groups?.flatMap(({ name }) => name ?? []),
@@ -57,11 +59,20 @@ export function checkAccess(
         passwordChangeNeeded: client.passed.includes("password") ? false : undefined,
         algorithms: client.algorithms,
         command: bootstrapCommand("0", connection, false),
-    });
+    };
+    const access = deployerAccess(document, deployer);
     if (access.verdict === "lockout") {
         throw new Failure("lockout", `${access.reason} Nothing was written.\n${access.trace}`);
     }
+    const marked = needsMarker ? deployerAccess(onlyCarriers(document), deployer) : access;
+    if (marked.verdict === "lockout") {
+        throw new Failure("invalid", `${NOT_CARRIED} Nothing was written.`);
+    }
     if (access.verdict === "unknown") {
         visit.warn(`${access.reason} ${GUARDED}`);
+    } else if (marked.verdict === "unknown") {
+        visit.warn(
+            "The deploying account may get a service rule that cannot carry the marker of proveLoad. The change is then rolled back.",
+        );
     }
 }

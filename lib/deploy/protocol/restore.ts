@@ -10,6 +10,7 @@ import { ChangeRequest, decideAndChange } from "./change";
 import { planLoad, Running } from "./loading";
 import { checkAccess } from "./lockout";
 import { claimFor, isHeldBy, isSameEntry } from "./ownership";
+import { proofOfReturn, provenMarker } from "./proof";
 import { Survey } from "./survey";
 
 /** Gives the file back: the original is in place again, and nobody owns it. */
@@ -33,8 +34,10 @@ function originalBack(
     options: ApplyOptions,
 ): ChangeRequest | undefined {
     const { claim, original, digest, edits = 0 } = seen.record;
-    if (!isSameEntry(claim, claimFor(visit, running, options)) || isHeldBy(options.fleet ?? [], claim!)) {
-        if (claim) {
+    const own = claimFor(visit, running, options);
+    if (!isSameEntry(claim, own) || isHeldBy(options.fleet ?? [], claim!)) {
+        // Under its own id and name, the entry has only changed its way to this machine.
+        if (claim && (claim.id !== own.id || claim.name !== own.name)) {
             visit.warn("Not restored: another entry, resource or stack manages the file now.");
         } else if (!seen.recordHead) {
             visit.warn(`Not restored: ${seen.store} has no record of the original. The file stays as it is.`);
@@ -59,10 +62,21 @@ function originalBack(
     const valid = next.document && !hasErrors(validateDocument(next.document));
     checkAccess(visit, session, valid ? next.document : undefined, plan);
     const edited = running.file && ![digest, next.digest].includes(running.file.digest);
-    const loaded = visit.settings.verifyCommand ? "verified" : "assumed";
+    const proof = proofOfReturn(undefined, provenMarker(running.file, seen.record));
+    const loaded = proof || visit.settings.verifyCommand ? "verified" : "assumed";
     const record = { ...released, loaded, edits: edits + (edited ? 1 : 0) } as const;
     const source = { action: "replace", kept: "original" } as const;
-    return { seen, running, next, plan, record, source, keep: edited ? "edited" : undefined };
+    return {
+        seen,
+        running,
+        next,
+        plan,
+        record,
+        source,
+        keep: edited ? "edited" : undefined,
+        proof,
+        lagSeconds: options.lagSeconds,
+    };
 }
 
 /** Undoes the change that `done` reports. If that fails, the outcome still says what the host holds of that change. */
@@ -89,7 +103,8 @@ export async function revert(
                 const source = next
                     ? ({ action: "replace", kept: "previous" } as const)
                     : ({ action: "remove" } as const);
-                return { seen, running, next, plan, record: undo.record, source };
+                const proof = proofOfReturn(provenMarker(next, undo.record), done.marker);
+                return { seen, running, next, plan, record: undo.record, source, proof };
             });
             return "reverted" as const;
         }),
@@ -101,6 +116,7 @@ export async function revert(
         holds: outcome.result === "reverted" ? "previous" : stands ? "new" : "unknown",
         digest,
         loaded: stands ? done.loaded : undefined,
+        marker: stands ? done.marker : undefined,
         reached: outcome.reached ?? done.reached,
         kept: done.kept,
         warnings: [...done.warnings, ...outcome.warnings],

@@ -1,6 +1,7 @@
 // One host's part in a run: its logins, the step under way, and what there is to report.
 import { randomBytes } from "node:crypto";
 import { posix } from "node:path";
+import { randomMarker } from "../../document/load-marker";
 import { FileFactsCache } from "../content/file-facts";
 import { credentialsOf, presentable } from "../content/secrets";
 import { asFailure, DeployError, Failure, isTransient, quoted, Step } from "../errors";
@@ -21,7 +22,9 @@ export class Shared {
     readonly network = new Network();
     readonly files = new FileFactsCache();
     /** The verdict of each DTD on each text, by their digests. */
-    readonly verdicts = new Map<string, Promise<string | undefined>>();
+    readonly verdicts = new Map<string, Promise<{ refusal?: string; warnings?: string[] }>>();
+    /** A marker that no server has loaded before this call. */
+    readonly unusedMarker = randomMarker();
 
     static async use<T>(work: (shared: Shared) => Promise<T>): Promise<T> {
         const shared = new Shared();
@@ -49,7 +52,7 @@ export function consoleCommand(store: string): string {
 export class Visit {
     step: Step = "settings";
     /** What is known so far of how this ends. */
-    state: Pick<Outcome, "holds" | "digest" | "loaded" | "reached"> = { holds: "previous" };
+    state: Pick<Outcome, "holds" | "digest" | "loaded" | "marker" | "reached"> = { holds: "previous" };
     configuredPort: number;
     /** Set for a reader that has no part in deployments, to which the console command means nothing. */
     changesNothing = false;

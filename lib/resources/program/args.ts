@@ -48,7 +48,7 @@ export interface ServerConfigArgs extends SharedArgs {
 export interface HostStatus {
     /** SHA-256 of the file, in hex. Absent when there is no file, or when it could not be seen. */
     readonly digest?: string;
-    /** `"verified"` only after a `verifyCommand` has passed: a reload can exit 0 and load nothing. */
+    /** `"verified"` only by `proveLoad` or a `verifyCommand`: a reload can exit 0 and load nothing. */
     readonly loaded?: "verified" | "assumed";
     /** The port on which the host last answered. */
     readonly port?: number;

@@ -3,18 +3,27 @@ import { Deployer, deployerAccess } from "../../analysis/explain/deployer-access
 import type { LoginMethod } from "../../analysis/model/methods";
 import { DEFAULTS } from "../../deploy/settings";
 import { CLIENT_ALGORITHMS } from "../../deploy/transport/algorithms";
+import { carriersOf, NO_CARRIER, NOT_CARRIED, onlyCarriers } from "../../document/load-marker";
 import { PENDING, PolicyDocument } from "../../document/tree";
 import type { Settings } from "../state/plan";
 import { Redactor } from "../state/redact";
 
-/** Why the document, which must be valid, would lock this host's account out. */
+/** Why the document, which must be valid, would lock this host's account out, or leave it no way to prove the load. */
 export function lockoutOf(document: PolicyDocument, host: Settings): string | undefined {
-    const access = deployerAccess(document, deployerOf(host));
+    const deployer = deployerOf(host);
+    const access = deployerAccess(document, deployer);
     if (access.verdict !== "lockout") {
-        return undefined;
+        return host.values.proveLoad === true ? unprovable(document, deployer) : undefined;
     }
     const trace = access.trace.replace(/^/gm, "    ");
     return new Redactor([host]).redact(`${access.reason} Change the policy, or deploy as another account.\n${trace}`);
+}
+
+function unprovable(document: PolicyDocument, deployer: Deployer): string | undefined {
+    if (carriersOf(document.root).length === 0) {
+        return NO_CARRIER;
+    }
+    return deployerAccess(onlyCarriers(document), deployer).verdict === "lockout" ? NOT_CARRIED : undefined;
 }
 
 function deployerOf({ values }: Settings): Deployer {

@@ -46,6 +46,7 @@ const SHARED: Shape<Omit<ServerConfigArgs, "hosts" | "rollout">> = {
     dtdPath: "string",
     reloadCommand: "string",
     restartCommand: "string",
+    proveLoad: "boolean",
     verifyCommand: "string",
     confirmTimeoutSeconds: "number",
     onDestroy: ["keep", "restore"],

@@ -40,6 +40,7 @@ const MESSAGES_SHOWN = 200;
  * @example
  * new tectia.ServerConfig("ssh", {
  *     policy,
+ *     proveLoad: true,
  *     hosts: { web1: { host: "web1.example.com", user: "deploy", privateKey, hostKey, sudo: true } },
  * });
  */
@@ -115,7 +116,7 @@ async function inputsOf(
 function xmlOf(stored: StoredState, isSecret: boolean): Output<Record<string, string>> {
     const { hosts } = stored.seen ? decodeState(stored) : decodePlan(stored);
     const contents = new Contents();
-    const xml = Object.fromEntries(hosts.map((entry) => [entry.name, contents.of(entry).text]));
+    const xml = Object.fromEntries(hosts.map((entry) => [entry.name, contents.heldBy(entry).text]));
     const holdsSecret = hosts.some(({ template, hidden }) => template.secrets.length > 0 || hidden.includes("dtdPath"));
     return isSecret || holdsSecret ? secret(xml) : output(xml);
 }

@@ -100,10 +100,13 @@ function recordOf({ entry, held, inherits }: Change, outcome?: Outcome): Held | 
     if (isDone(outcome)) {
         const isSameFile = outcome.result === "unchanged" && digest === earlier.digest;
         const loaded = isSameFile && earlier.loaded === "verified" ? "verified" : (outcome.loaded ?? "assumed");
-        return { ...entry, seen: { ...known, digest, loaded } };
+        return { ...entry, seen: { ...known, digest, loaded, marker: outcome.marker } };
     }
     if (outcome.holds !== "previous") {
-        return { ...entry, seen: { ...known, digest, unsettled: "its last update was not confirmed" } };
+        return {
+            ...entry,
+            seen: { ...known, digest, marker: outcome.marker, unsettled: "its last update was not confirmed" },
+        };
     }
     if (!held) {
         // A change that does not stay leaves no claim, so the host is as if we had never been there.
@@ -113,7 +116,8 @@ function recordOf({ entry, held, inherits }: Change, outcome?: Outcome): Held | 
     // It keeps the old text and settings. A new way in is kept once it has worked, since the old one may be gone.
     const kept = adopt(held, entry, (name) => name === "onDestroy" || (gotIn && isConnection(name)));
     if (outcome.digest !== undefined && digest !== earlier.digest) {
-        return { ...kept, seen: { ...known, digest, unsettled: earlier.unsettled ?? "it holds another text" } };
+        const { marker, unsettled = "it holds another text" } = earlier;
+        return { ...kept, seen: { ...known, digest, marker, unsettled } };
     }
     return { ...kept, seen: { ...earlier, ...known } };
 }

@@ -16,7 +16,7 @@ export interface Converged {
 }
 
 const ASSUMED =
-    'The status says loaded: "assumed", because a reload can exit 0 and load nothing. Give a verifyCommand to have it checked.';
+    'The status says loaded: "assumed", because a reload can exit 0 and load nothing. Set proveLoad: true to have it checked.';
 
 export async function converge(
     id: string,

@@ -2,21 +2,32 @@
 import { isDeepStrictEqual } from "node:util";
 import { PENDING } from "../../document/tree";
 import { Grouped } from "../state/host-lists";
+import { byName, Held } from "../state/plan";
 import { describeAccess } from "./access-changes";
 import { Change, Changes } from "./changes";
 import { describeDrift } from "./refresh";
 
 export function describeChanges({ hosts, departed }: Changes): string[] {
     const actions = new Grouped();
-    for (const change of hosts.filter(({ needsVisit }) => needsVisit)) {
-        actions.add(change.entry.name, describeVisit(change));
-    }
     const inherited = new Set(hosts.map(({ inherits }) => inherits));
-    for (const { name, values } of departed.filter((held) => !inherited.has(held))) {
+    const gone = new Set(departed.filter((held) => !inherited.has(held)));
+    const goneByName = byName([...gone]);
+    for (const change of hosts.filter(({ needsVisit }) => needsVisit)) {
+        const old = change.held || change.inherits ? undefined : goneByName.get(change.entry.name);
+        actions.add(change.entry.name, old ? describeNewRoute(old) : describeVisit(change));
+        gone.delete(old!);
+    }
+    for (const { name, values } of gone) {
         const restored = "the original file goes back, unless another entry has taken this one over.";
         actions.add(name, values.onDestroy === "restore" ? restored : "no longer managed. Our file stays there.");
     }
     return [...describeDrift(hosts.flatMap(({ held }) => held ?? [])), ...actions.lines(), ...describeAccess(hosts)];
+}
+
+/** Only the host can say whether it is the same machine. */
+function describeNewRoute({ values }: Held): string {
+    const left = values.onDestroy === "restore" ? "gets its original back" : "keeps our text";
+    return `its address or path changes. If that leads to another file, the old one ${left}.`;
 }
 
 /** The engine's diff shows a changed secret as unchanged, so this names it. */

@@ -28,7 +28,7 @@ export async function refresh(
     const redactor = new Redactor([...state.hosts, ...state.leaving]);
     const contents = new Contents();
     const expected = new Map<Content, Expected>();
-    for (const content of new Set(state.hosts.map((held) => contents.of(held)))) {
+    for (const content of new Set(state.hosts.map((held) => contents.heldBy(held)))) {
         expected.set(content, { digest: digestOf(content.text), found: new Map() });
     }
     const skipped = state.hosts.filter((held) => engine.skips(held)).map(({ name }) => name);
@@ -38,7 +38,7 @@ export async function refresh(
     const asked = state.hosts.filter((held) => !engine.skips(held));
     const targets = asked.map((held) => ({
         ...targetOf(held, held.seen.reached),
-        content: contents.of(held),
+        content: contents.heldBy(held),
     }));
     const results = new Map<Held, Held | DeployError>();
     const record = (result: Inspection | DeployError, index: number): void => {
@@ -47,7 +47,7 @@ export async function refresh(
             held,
             result instanceof DeployError
                 ? result
-                : compare(held, result, id, expected.get(contents.of(held))!, redactor),
+                : compare(held, result, id, expected.get(contents.heldBy(held))!, redactor),
         );
     };
     await inspectFleet(targets, record, state.rollout.concurrency);
@@ -87,6 +87,7 @@ function compare(held: Held, inspection: Inspection, id: string, expected: Expec
     const isOurs = file?.digest === expected.digest;
     const seen = withoutUndefined({
         original: held.seen.original,
+        marker: held.seen.marker,
         reached,
         digest: file?.digest,
         loaded: isOurs ? (held.seen.loaded ?? "assumed") : undefined,

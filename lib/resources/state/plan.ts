@@ -34,6 +34,8 @@ export interface Plan {
 export interface Seen {
     readonly digest?: string;
     readonly loaded?: "verified" | "assumed";
+    /** What `proveLoad` added to the text. */
+    readonly marker?: string;
     readonly reached?: Reached;
     readonly original?: string;
     /** Why the next update must visit it: a failure, or the drift that a refresh found. */
@@ -68,6 +70,7 @@ const FILE_SETTINGS: Readonly<Record<keyof FileSettings, true>> = {
     dtdPath: true,
     reloadCommand: true,
     restartCommand: true,
+    proveLoad: true,
     verifyCommand: true,
     confirmTimeoutSeconds: true,
     takeOver: true,

@@ -144,6 +144,21 @@ scenarios("applying a file", (test) => {
         assert.equal(readFileSync(join(storeOf(host), "original.earlier"), "utf8"), HAND_WRITTEN);
     });
 
+    const otherDefaults = `<!ELEMENT secsh-server (services)><!ELEMENT services (rule)><!ELEMENT rule (terminal)>
+        <!ATTLIST rule idle-timeout CDATA "600"><!ELEMENT terminal EMPTY><!ATTLIST terminal action CDATA "deny">`;
+    test(
+        "refuses another default in the host's DTD if it bears on access, and else warns",
+        { dtd: otherDefaults },
+        async (host) => {
+            const withTerminal = (action: string): string =>
+                policy(`<services><rule><terminal ${action}/></rule></services>`);
+            assertFailed(await deploy(host, withTerminal("")), "check", /another meaning.*\n.*<terminal> omits action/);
+            assert.deepEqual(host.commands, []);
+            const { warnings } = assertResult(await deploy(host, withTerminal('action="allow"')));
+            assert.match(warnings.join("\n"), /<rule> omits idle-timeout here, and the DTD makes it "600"/);
+        },
+    );
+
     test(
         "checks the text against the host's DTD",
         { dtd: "<!ELEMENT secsh-server (params?)><!ELEMENT params EMPTY>" },
@@ -203,7 +218,7 @@ scenarios("applying a file", (test) => {
             const port = await host.freePort();
             const moved = { reached, connection: { port, retries: 0 } };
             assertFailed(await deploy(host, NEW, moved), "connect", /connection refused/);
-            assertFailed(await deploy(host, NEWER, moved), "confirm", /connection refused.*previous file is back/);
+            assertFailed(await deploy(host, NEWER, moved), "connect", /connection refused.*Nothing was written/);
             assert.equal(assertResult(await deploy(host, policy(listenOn(port)), moved)).reached?.port, port);
         },
     );

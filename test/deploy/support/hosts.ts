@@ -28,6 +28,9 @@ export const authentication = (blocks: string): string => `<authentication-metho
 export const NEW = policy();
 export const NEWER = policy("", "newer");
 
+/** The same text, with a rule that can carry the marker of `proveLoad`. */
+export const provable = (text: string): string => text.replace("</secsh-server>", "<services><rule/></services>$&");
+
 /** Neither can be foreseen: only the server knows the client's name. */
 const surprise = `<selector><ip fqdn="${LOCKOUT_FQDN}"/></selector>`;
 export const DROPS_US = policy(`<connections><connection action="deny">${surprise}</connection></connections>`);

@@ -5,6 +5,7 @@ import { Shell } from "../../session/shell";
 import { Session, Visit } from "../../session/visit";
 import { FileAttributes } from "../../types";
 import { LoadPlan, Running } from "../loading";
+import { Proof } from "../proof";
 import { HostRecord } from "../record";
 import { Survey } from "../survey";
 
@@ -23,6 +24,9 @@ export interface ChangeRequest {
     readonly record: HostRecord;
     /** What the live file is to be kept as. An edit takes the number in `record.edits`. */
     readonly keep?: "original" | "edited";
+    readonly proof?: Proof;
+    /** With neither a proof nor a `verifyCommand`, how long after the load to log in once more. */
+    readonly lagSeconds?: number;
 }
 
 /** A request under way. */

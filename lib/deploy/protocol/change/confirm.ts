@@ -1,17 +1,66 @@
-// A new login shows that the host is not lost, and stops its timer.
+// A new login, made after the server has loaded the file, shows that the host is not lost. It stops the timer.
 import { Failure } from "../../errors";
 import { CONFIRM } from "../../host/confirm";
 import { assignments } from "../../host/quote";
-import { textOf } from "../../session/shell";
+import { Message, textOf } from "../../session/shell";
+import { backOff, sleep } from "../../wait";
+import { Proof } from "../proof";
 import { Change, exitOf, secondsLeft, timerLimit } from "./change";
-import { logInAgain } from "./new-login";
+import { logInAgain, NewLogin } from "./new-login";
 
 /** `onLogin` hears the port at once, since a confirmation can arrive and its answer be lost. */
 export async function confirm(change: Change, onLogin: (port: number) => void): Promise<void> {
-    const { visit, token, seen, plan, running } = change;
+    const { visit, plan, proof, lagSeconds = 0 } = change;
+    const { verifyCommand } = visit.settings;
     visit.step = "confirm";
-    const { shell, port } = await logInAgain(change, plan.confirmPorts);
-    onLogin(port);
+    const settled = Date.now() + Math.min(lagSeconds, secondsLeft(change) / 2) * 1000;
+    let login = await (proof ? logInProven(change, proof) : logInAgain(change, plan.confirmPorts));
+    if (verifyCommand) {
+        const unverified = textOf(await run(change, login, "verify"), "verify-failed");
+        if (unverified !== undefined) {
+            throw new Failure("unconfirmed", `verifyCommand ${exitOf(unverified)}`);
+        }
+    }
+    if (!proof && (verifyCommand || lagSeconds > 0)) {
+        // That login may have come before the load.
+        login.shell.close();
+        await sleep(verifyCommand ? 0 : Math.max(0, settled - Date.now()));
+        login = await logInAgain(change, plan.confirmPorts);
+    }
+    onLogin(login.port);
+    const replies = await run(change, login, "confirm");
+    if (textOf(replies, "confirmed") === undefined) {
+        const message = `The confirmation came too late: the host waits at most ${timerLimit(change)}.`;
+        throw new Failure("unconfirmed", message);
+    }
+    if (textOf(replies, "tidied") === undefined) {
+        // Only so that the lock is gone when we return. The change stands either way.
+        await change.first.event(["settled", "stuck"], 2);
+    }
+}
+
+async function logInProven(change: Change, { marker, granted }: Proof): Promise<NewLogin> {
+    const { plan } = change;
+    for (let attempt = 0; ; attempt++) {
+        const login = await logInAgain(change, plan.confirmPorts, marker);
+        if (login.shell.link.granted === granted) {
+            return login;
+        }
+        login.shell.close();
+        const pause = backOff(attempt, 150, Math.min(2000, change.visit.confirmSeconds * 100));
+        if (secondsLeft(change) * 1000 <= pause) {
+            const sign = granted
+                ? `New logins were refused its subsystem ${marker}. See the server's log, and check ${plan.load}Command and path.`
+                : `New logins still got the file before it. See the server's log, and check ${plan.load}Command.`;
+            const message = `The ${plan.load} command exited 0, but the server was not seen to load the file within ${timerLimit(change)}. ${sign}`;
+            throw new Failure("unconfirmed", message);
+        }
+        await sleep(pause);
+    }
+}
+
+function run(change: Change, { shell, port }: NewLogin, step: "verify" | "confirm"): Promise<Message[]> {
+    const { visit, token, seen, plan, running } = change;
     const seconds = Math.ceil(secondsLeft(change)) + 1;
     const values = {
         token,
@@ -21,18 +70,6 @@ export async function confirm(change: Change, onLogin: (port: number) => void): 
         port: running.forwarded ? plan.newPort : port,
         verify_line: visit.settings.verifyCommand ?? "",
     };
-    const limit = visit.timeoutSeconds + (values.verify_line ? seconds : 0);
-    const replies = await shell.request([CONFIRM], `${assignments(values)}confirm`, limit);
-    const unverified = textOf(replies, "verify-failed");
-    if (unverified !== undefined) {
-        throw new Failure("unconfirmed", `verifyCommand ${exitOf(unverified)}`);
-    }
-    if (textOf(replies, "confirmed") === undefined) {
-        const message = `The confirmation came too late: the host waits at most ${timerLimit(change)}.`;
-        throw new Failure("unconfirmed", message);
-    }
-    if (textOf(replies, "tidied") === undefined) {
-        // Only so that the lock is gone when we return. The change stands either way.
-        await change.first.event(["settled", "stuck"], 2);
-    }
+    const limit = visit.timeoutSeconds + (step === "verify" ? seconds : 0);
+    return shell.request([CONFIRM], assignments(values) + step, limit);
 }

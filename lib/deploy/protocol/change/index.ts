@@ -67,6 +67,6 @@ async function make(visit: Visit, session: Session, request: ChangeRequest): Pro
         visit.kept.push({ kind: keep, path: `${seen.store}/${keptName(request)}` });
     }
     const reached = visit.reachedAt(port, running.forwarded);
-    visit.state = { holds: "new", digest: next?.digest ?? null, loaded: record.loaded, reached };
+    visit.state = { holds: "new", digest: next?.digest ?? null, loaded: record.loaded, marker: next?.marker, reached };
     return true;
 }

@@ -5,17 +5,17 @@ import { Visit } from "../../session/visit";
 import { backOff, sleep } from "../../wait";
 import { Change, secondsLeft } from "./change";
 
-interface NewLogin {
+export interface NewLogin {
     readonly shell: Shell;
     readonly port: number;
 }
 
 /** The first port that admits us, or why each did not. A refused credential is not offered at a further port. */
-export async function tryPorts(visit: Visit, ports: readonly number[]): Promise<NewLogin | Failure[]> {
+export async function tryPorts(visit: Visit, ports: readonly number[], marker?: string): Promise<NewLogin | Failure[]> {
     const failures: Failure[] = [];
     for (const port of new Set(ports)) {
         try {
-            return { shell: await visit.open(port), port };
+            return { shell: await visit.open(port, false, marker), port };
         } catch (error) {
             failures.push(asFailure(error));
             if (failures.at(-1)!.kind === "credential") {
@@ -27,11 +27,11 @@ export async function tryPorts(visit: Visit, ports: readonly number[]): Promise<
 }
 
 /** A restarting server may take a while to listen. Otherwise a refusal is the new policy's answer. */
-export async function logInAgain(change: Change, ports: readonly number[]): Promise<NewLogin> {
+export async function logInAgain(change: Change, ports: readonly number[], marker?: string): Promise<NewLogin> {
     const { visit, plan } = change;
     const patience = plan.load === "restart" ? Date.now() + visit.timeoutSeconds * 1000 : 0;
     for (let attempt = 0; ; attempt++) {
-        const result = await tryPorts(visit, ports);
+        const result = await tryPorts(visit, ports, marker);
         if (!Array.isArray(result)) {
             return result;
         }

@@ -1,7 +1,7 @@
 // After a failure, ends the change and finds out what the host holds.
 import { digestOf } from "../../content/digest";
 import { asFailure, Failure, FailureDetails } from "../../errors";
-import { textOf } from "../../session/shell";
+import { Shell, textOf } from "../../session/shell";
 import { consoleCommand } from "../../session/visit";
 import { NO_WAY_TO_RESTART } from "../../settings";
 import { backOff, sleep } from "../../wait";
@@ -9,6 +9,7 @@ import { recordHead } from "../record";
 import { settledSurvey, Survey } from "../survey";
 import { Change } from "./change";
 import { tryPorts } from "./new-login";
+import { isRollbackInDoubt } from "./prove-rollback";
 
 /** Time for a host to roll back after its timer, before a login that must not be wasted. */
 const GRACE_MILLISECONDS = 3000;
@@ -21,8 +22,9 @@ export async function recover(change: Change, cause: Failure): Promise<void> {
     const failure = (ending: string, details: FailureDetails = {}): Failure =>
         new Failure(kind, `${cause.message} ${ending}`, { ...details, step });
     let end: Survey;
+    let shell: Shell;
     try {
-        end = await seeEnd(change, cause.kind !== "credential");
+        [end, shell] = await seeEnd(change, cause.kind !== "credential");
     } catch (error) {
         visit.state = { holds: "unknown", reached: visit.state.reached };
         throw failure(unseenEnding(asFailure(error), seen.store));
@@ -46,9 +48,17 @@ export async function recover(change: Change, cause: Failure): Promise<void> {
                 `so the server may not be running on it. Check it from the console: the next deploy will ${end.needs} it.`,
         );
     }
+    const isUntouched = step === "stage" || saidUntouched;
+    if (!isUntouched && (await isRollbackInDoubt(change, shell, cause.kind === "credential"))) {
+        visit.state = { ...visit.state, holds: "unknown" };
+        throw failure(
+            "The previous file is back, but the server was not seen to load it, and may still run on the new one. " +
+                `Check it from the console: the next deploy will ${plan.load} it.`,
+        );
+    }
     const back = seen.file ? "The previous file is back and loaded." : "Rolled back: as before, there is no file.";
     // A connection that was merely lost says nothing against the change, so it may be tried again.
-    throw failure(step === "stage" || saidUntouched ? "The live file was not touched." : back, {
+    throw failure(isUntouched ? "The live file was not touched." : back, {
         connection: cause.details.connection,
     });
 }
@@ -61,14 +71,17 @@ function unseenEnding({ kind, message }: Failure, store: string): string {
 }
 
 /** Ends the change now if the host can be reached, and else waits for its timer. */
-async function seeEnd({ visit, session, first, token, plan, deadline }: Change, mayLogIn: boolean): Promise<Survey> {
+async function seeEnd(
+    { visit, session, first, token, plan, deadline }: Change,
+    mayLogIn: boolean,
+): Promise<[Survey, Shell]> {
     const timerDone = deadline + GRACE_MILLISECONDS;
     let shell = first;
     let last = first.open ? undefined : first.interrupted(0);
     for (let attempt = 0; ; attempt++) {
         if (shell.open) {
             try {
-                return await settledSurvey(visit, shell, {}, token);
+                return [await settledSurvey(visit, shell, {}, token), shell];
             } catch (error) {
                 if (shell.open) {
                     throw error;

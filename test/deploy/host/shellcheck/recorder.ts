@@ -18,8 +18,8 @@ export async function record(work: () => Promise<void>): Promise<Recording> {
     const recording: Recording = { logins: [], callers: [] };
     const { run } = Network.prototype;
     const { request } = Shell.prototype;
-    Network.prototype.run = async function (connection, ports, command) {
-        const link = await run.call(this, connection, ports, command);
+    Network.prototype.run = async function (connection, ports, command, subsystem) {
+        const link = await run.call(this, connection, ports, command, subsystem);
         const login: RecordedLogin = { command, input: "" };
         const write = link.stdin.write.bind(link.stdin);
         recording.logins.push(login);

@@ -6,7 +6,18 @@ import { applyHost, inspectHost, restoreHost, withRemoteFiles } from "../../../.
 import { quote } from "../../../../lib/deploy/host/quote";
 import { DEFAULTS } from "../../../../lib/deploy/settings";
 import { PracticeHost, startHosts } from "../../../../practice";
-import { assertFailed, assertResult, deploy, entry, eventually, NEW, NEWER, owner, shim } from "../../support/hosts";
+import {
+    assertFailed,
+    assertResult,
+    deploy,
+    entry,
+    eventually,
+    NEW,
+    NEWER,
+    owner,
+    provable,
+    shim,
+} from "../../support/hosts";
 import { record, RecordedLogin } from "./recorder";
 import { Script } from "./shellcheck";
 
@@ -39,6 +50,12 @@ async function applyAsSecondEntry(host: PracticeHost): Promise<void> {
     assertFailed(await applyHost(twin, { owner, fleet: [entry(host), twin] }), "lock", /same file as that of/);
 }
 
+async function rollBackUnheard(host: PracticeHost): Promise<void> {
+    host.failNext({ lag: 0 }, "ignore", "ignore");
+    const settings = { proveLoad: true, verifyCommand: "false", confirmTimeoutSeconds: 5 };
+    assertFailed(await deploy(host, provable(NEW), settings), "confirm", /not seen to load it/, "unknown");
+}
+
 async function runEveryKindOfSession(host: PracticeHost): Promise<void> {
     assertResult(await deploy(host, NEW, { verifyCommand: host.verifyCommand }));
     host.failNext("fail");
@@ -50,6 +67,7 @@ async function runEveryKindOfSession(host: PracticeHost): Promise<void> {
     await inspectHost(entry(host, NEW, { connection: { sudo: true, sudoPassword: host.password } }));
     await inspectHost(entry(host, NEW, { connection: { rootShell: "/bin/sh" } }));
     await withRemoteFiles(host.connection, (read) => read(host.settings.path));
+    await rollBackUnheard(host);
     assertResult(await restoreHost(entry(host), { owner }));
 }
 

@@ -1,0 +1,82 @@
+// Which marker a file gets under `proveLoad`, and how a new login shows what the server has loaded.
+import { markerOf, randomMarker, withMarker } from "../../document/load-marker";
+import { cksumOf, digestOf } from "../content/digest";
+import { FileFacts } from "../content/file-facts";
+import { asFailure, Failure } from "../errors";
+import { Session, Visit } from "../session/visit";
+import { Content } from "../types";
+import { HostRecord } from "./record";
+import { Survey } from "./survey";
+
+/** A file is loaded once a new login is granted this marker; or refused it, where it is that of the file before. */
+export interface Proof {
+    readonly marker: string;
+    readonly granted: boolean;
+}
+
+/** The marker of a file that the record says was seen loaded. A hand edit keeps the marker, and voids it. */
+export function provenMarker(file: FileFacts | undefined, { digest, loaded }: HostRecord): string | undefined {
+    return loaded === "verified" && file?.digest === digest ? file?.marker : undefined;
+}
+
+/** For putting a kept file back, which may have no marker. */
+export function proofOfReturn(returning: string | undefined, leaving: string | undefined): Proof | undefined {
+    if (returning !== undefined && returning !== leaving) {
+        return { marker: returning, granted: true };
+    }
+    return leaving === undefined ? undefined : { marker: leaving, granted: false };
+}
+
+/** The text that a host is to hold. `plain` describes `content`, which has no marker. */
+export function markedFor(
+    visit: Visit,
+    seen: Survey,
+    { text, secrets = [] }: Content,
+    plain: FileFacts,
+): { text: string; next: FileFacts } {
+    const marking = (marker: string): { text: string; next: FileFacts } => {
+        const marked = withMarker(text, plain.document!.root, marker);
+        return { text: marked, next: { ...plain, marker, digest: digestOf(marked), cksum: cksumOf(marked) } };
+    };
+    if (secrets.length + plain.secrets.length === 0) {
+        const marked = marking(markerOf(text));
+        // Else the server may be running on a hand edit that has this marker too.
+        if (!seen.file?.includes(marked.next.marker!) && seen.record.digest !== marked.next.digest) {
+            return marked;
+        }
+    }
+    return marking(visit.shared.unusedMarker);
+}
+
+/** Whether the live file is this text with a marker, and the server runs on it now. */
+export async function runsMarked(
+    visit: Visit,
+    session: Session,
+    marker: string | undefined,
+    { text }: Content,
+    plain: FileFacts,
+    live?: FileFacts,
+): Promise<boolean> {
+    const holds = marker !== undefined && digestOf(withMarker(text, plain.document!.root, marker)) === live?.digest;
+    return holds && (await isGranted(visit, session, marker));
+}
+
+/** A forced command that stands in for every request would pass any proof. */
+export async function checkRefusesUnknown(visit: Visit, session: Session): Promise<void> {
+    const isAnythingGranted = await isGranted(visit, session, randomMarker()).catch((error) =>
+        // Hanging up is a refusal too.
+        asFailure(error).details.connection === "dropped" ? false : Promise.reject(error),
+    );
+    if (isAnythingGranted) {
+        throw new Failure(
+            "invalid",
+            "The server grants this account a subsystem that its file does not have, as a forced command may, so proveLoad would prove nothing. Use a verifyCommand in its place. Nothing was written.",
+        );
+    }
+}
+
+async function isGranted(visit: Visit, { port }: Session, marker: string): Promise<boolean> {
+    const shell = await visit.open(port, false, marker);
+    shell.close();
+    return shell.link.granted === true;
+}
