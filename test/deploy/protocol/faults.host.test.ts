@@ -6,7 +6,7 @@ import { lacksProc } from "../support/hosts";
 const TIMER_SECONDS = 8;
 
 async function everyStep(change: ChangeKind, wirePoints: number): Promise<Trial[]> {
-    const { commands, bytes } = await lengthOf(change);
+    const { commands, bytes } = await lengthOf({ change }, 30);
     assert.ok(commands > 15);
     return [
         ...Array.from({ length: commands }, (_, command) => ({ change, at: { command } })),

@@ -1,9 +1,11 @@
 // Holds each host of a batch at a chosen point of the protocol, strikes them all, and checks what is left.
 import assert from "node:assert/strict";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { appendFileSync, chmodSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { applyHost, Deployment, digestOf, Outcome } from "../../../lib/deploy";
-import { HAND_WRITTEN, PracticeHost, startHosts } from "../../../practice";
+import { markerOf, withMarker } from "../../../lib/document/load-marker";
+import { readXml } from "../../../lib/document/read";
+import { CtlFault, HAND_WRITTEN, PracticeFleet, PracticeHost, PracticeOptions, startHosts } from "../../../practice";
 import { kill, processesIn } from "../../../practice/processes";
 import { startDeployer } from "./deployer";
 import {
@@ -18,6 +20,7 @@ import {
     NEW,
     owner,
     policy,
+    provable,
     shim,
     stored,
     storeOf,
@@ -27,8 +30,14 @@ import { Relay } from "./relay";
 export type Fault = "kill the deployer" | "cut the connection" | "go silent" | "kill the timer" | "kill both";
 export type ChangeKind = "good" | "lockout" | "failing reload" | "moved listener";
 
+/** Every load lags, a rollback's too; or the first loads nothing. Both are deployed with `proveLoad`. */
+export type Load = "lags" | "loads nothing";
+
+type Kind = PracticeOptions["kind"];
+
 export interface Trial {
     readonly change: ChangeKind;
+    readonly load?: Load;
     /** Before the host's n-th command, or after the deployer's n-th byte. */
     readonly at: { readonly command: number } | { readonly byte: number };
 }
@@ -61,15 +70,36 @@ interface Prepared {
     readonly release: () => void;
 }
 
-async function prepare(host: PracticeHost, { change, at }: Trial, seconds: number): Promise<Prepared> {
+const LOADS: Record<Load, CtlFault[]> = { lags: Array(20).fill({ lag: 1.5 }), "loads nothing": ["ignore"] };
+
+async function startFleet(kind: Kind, count: number): Promise<PracticeFleet> {
+    const fleet = await startHosts({ kind, count });
+    const { user } = fleet.hosts[0].connection;
+    if (kind === "openssh") {
+        // The gates are found through PATH, which sudo must pass on. The file goes with the account.
+        appendFileSync(`/etc/sudoers.d/${user}`, `\nDefaults:${user} !secure_path\n`);
+    }
+    return fleet;
+}
+
+/** The text as it stands on a host. */
+function fileOf({ content: { text }, settings }: Deployment): string {
+    return settings?.proveLoad ? withMarker(text, readXml(text).root, markerOf(text)) : text;
+}
+
+async function prepare(host: PracticeHost, { change, load, at }: Trial, seconds: number): Promise<Prepared> {
     const file = (name: string): string => join(host.directory, name);
-    writeFileSync(file("commands"), "");
+    // The first gates are passed before sudo.
+    for (const name of ["commands", "held"]) {
+        writeFileSync(file(name), "");
+        chmodSync(file(name), 0o666);
+    }
     for (const name of GATED) {
         const script = `n=0
 while read -r _; do n=$((n + 1)); done <'${file("commands")}'
 echo ${name} >>'${file("commands")}'
 if [ $n = ${"command" in at ? at.command : -1} ]; then
-    true >'${file("held")}'
+    echo >'${file("held")}'
     until [ -f '${file("released")}' ]; do sleep 0.2; done
 fi
 ${name === "pause" ? "" : `exec ${existsSync(`/bin/${name}`) ? "" : "/usr"}/bin/${name} "$@"`}`;
@@ -79,8 +109,11 @@ ${name === "pause" ? "" : `exec ${existsSync(`/bin/${name}`) ? "" : "/usr"}/bin/
     relay.stallAfter = "byte" in at ? at.byte : Infinity;
     const text = change === "moved listener" ? policy(listenOn(await host.freePort())) : NEW;
     const connection = { timeoutSeconds: seconds, ...(change !== "moved listener" && { port: relay.port }) };
-    const deployment = entry(host, change === "lockout" ? DROPS_US : text, {
+    const proveLoad = load !== undefined;
+    const given = (xml: string): string => (proveLoad ? provable(xml) : xml);
+    const deployment = entry(host, given(change === "lockout" ? DROPS_US : text), {
         connection,
+        proveLoad,
         confirmTimeoutSeconds: seconds,
         reloadCommand: `pause && ${host.settings.reloadCommand} && pause`,
         restartCommand: `pause && ${host.settings.restartCommand} && pause`,
@@ -89,20 +122,25 @@ ${name === "pause" ? "" : `exec ${existsSync(`/bin/${name}`) ? "" : "/usr"}/bin/
     if (change === "failing reload") {
         host.failNext("fail");
     }
+    host.failNext(...(load ? LOADS[load] : []));
     return {
         host,
         relay,
         deployment,
-        next: entry(host, text, { connection: { port: deployment.connection.port } }),
-        held: () => relay.stalled || existsSync(file("held")),
+        next: entry(host, given(text), { proveLoad, connection: { port: deployment.connection.port } }),
+        held: () => relay.stalled || readFileSync(file("held")).length > 0,
         release: () => writeFileSync(file("released"), ""),
     };
 }
 
 /** How many points there are to strike at, found by an undisturbed run. */
-export async function lengthOf(change: ChangeKind): Promise<{ commands: number; bytes: number }> {
-    const fleet = await startHosts({ kind: "builtin" });
-    const { host, relay, deployment } = await prepare(fleet.hosts[0], { change, at: { command: -1 } }, 30);
+export async function lengthOf(
+    trial: Omit<Trial, "at">,
+    seconds: number,
+    kind: Kind = "builtin",
+): Promise<{ commands: number; bytes: number }> {
+    const fleet = await startFleet(kind, 1);
+    const { host, relay, deployment } = await prepare(fleet.hosts[0], { ...trial, at: { command: -1 } }, seconds);
     try {
         await applyHost(deployment, { owner });
         const commands = readFileSync(join(host.directory, "commands"), "utf8").split("\n").length - 1;
@@ -128,7 +166,7 @@ async function check(
     fault: Fault,
     outcome?: Outcome,
 ): Promise<"old" | "new"> {
-    const { text } = deployment.content;
+    const text = fileOf(deployment);
     assert.ok([HAND_WRITTEN, text].includes(live(host)!), "the file is neither the old one nor the new one");
     const confirmed = isConfirmed(host, text);
     if (fault !== "kill both") {
@@ -137,19 +175,17 @@ async function check(
         assert.equal(live(host), confirmed ? text : HAND_WRITTEN);
         assert.equal(host.loaded, live(host));
     }
+    assert.ok(!confirmed || host.loaded === text, "a file was confirmed that the server does not run on");
     assert.ok(!confirmed || trial.change !== "lockout", "a lockout was confirmed");
     if (outcome && outcome.holds !== "unknown") {
         assert.equal(outcome.holds, confirmed ? "new" : "previous", outcome.error?.message);
     }
     // No more gates, but a rollback still needs `pause`.
     host.environment.PATH = `/usr/bin:/bin:${host.environment.PATH}`;
-    let again = await applyHost(next, { owner });
-    if (trial.change === "failing reload" && /reload command exited/.test(again.error?.reason ?? "")) {
-        // The fault came before the reload, whose failure was still waiting.
-        again = await applyHost(next, { owner });
-    }
+    host.clearFaults();
+    const again = await applyHost(next, { owner });
     assertResult(again, again.result === "unchanged" ? "unchanged" : "changed");
-    assertRuns(host, next.content.text);
+    assertRuns(host, fileOf(next));
     assert.equal(readFileSync(join(storeOf(host), "original"), "utf8"), HAND_WRITTEN);
     return confirmed ? "new" : "old";
 }
@@ -160,8 +196,13 @@ export interface Result {
     readonly held: "old" | "new";
 }
 
-export async function strike(fault: Fault, trials: readonly Trial[], seconds: number): Promise<Result[]> {
-    const fleet = await startHosts({ kind: "builtin", count: trials.length });
+export async function strike(
+    fault: Fault,
+    trials: readonly Trial[],
+    seconds: number,
+    kind: Kind = "builtin",
+): Promise<Result[]> {
+    const fleet = await startFleet(kind, trials.length);
     const all = await Promise.all(trials.map((trial, index) => prepare(fleet.hosts[index], trial, seconds)));
     const deployer = startDeployer(
         all.map(({ deployment }) => deployment),
@@ -205,10 +246,8 @@ export async function strike(fault: Fault, trials: readonly Trial[], seconds: nu
         }
         // Several looks in a row, since one can miss a process that is just starting another.
         let quiet = 0;
-        await eventually(
-            "the hosts fall quiet",
-            () => (quiet = processesIn(fleet.directory).length ? 0 : quiet + 1) > 3,
-        );
+        const isBusy = (): boolean => processesIn(fleet.directory).length > 0 || all.some(({ host }) => host.isLoading);
+        await eventually("the hosts fall quiet", () => (quiet = isBusy() ? 0 : quiet + 1) > 3);
         const results = await Promise.allSettled(
             all.map((one, index) => check(one, trials[index], fault, deployer.outcomes.get(one.host.name))),
         );
