@@ -1,21 +1,37 @@
-// Changes a 20 KB file under sudo and reloads, on real OpenSSH hosts on loopback: `pulumi up`, pyinfra and Ansible.
-// Arguments: the fleet sizes (100 and 1000), and `--ours` to leave the other two out.
+// Changes a file of 100 rules under sudo and reloads, on real OpenSSH hosts on loopback: `pulumi up`, pyinfra and Ansible.
+// Arguments: the fleet sizes, `--round-trip MS` to put a delay on the wire, and `--ours` to leave the other two out.
 import { execFile } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { promisify } from "node:util";
-import * as tectia from "../lib";
+import { parseArgs, promisify } from "node:util";
+import type { Target } from "../lib/deploy";
 import { missingForOpenSsh, PracticeHost, startHosts } from "../practice";
 import { ensureEngine } from "../scripts/engine";
 import { Stack } from "../scripts/stack";
+import { Delays } from "./fleet/delay";
 import { watchMemory } from "./fleet/memory";
 import { policyOf } from "./fleet/program/policy";
 import { ANSIBLE, installRivals, PYINFRA, rivalsFor, Tool } from "./fleet/rivals";
 
-/** Above this many hosts each tool runs once, and Ansible, which would take many minutes, not at all. */
+/** Above this many hosts each tool runs once. There, or with a delay, Ansible would take many minutes. */
 const SMALL_FLEET = 200;
 
 const UP = ["up", "--yes", "--skip-preview"];
+
+/** The line that `proveLoad` adds, and that the other tools' file lacks. */
+const MARKER = /^ *<subsystem type="pulumi-tectia-loaded-.*\n/gm;
+
+interface Setting {
+    readonly count: number;
+    /** In milliseconds. */
+    readonly roundTrip: number;
+}
+
+const STANDARD: Setting[] = [
+    { count: 100, roundTrip: 0 },
+    { count: 100, roundTrip: 50 },
+    { count: 1000, roundTrip: 0 },
+];
 
 let revision = 0;
 
@@ -39,11 +55,12 @@ async function timed(work: () => Promise<unknown>): Promise<number> {
 /** Times one change, and checks that every host took it with one reload. */
 async function change(hosts: readonly PracticeHost[], tool: Tool): Promise<number> {
     const [{ connection, settings }] = hosts;
-    const text = await policyOf(tectia, connection.user, settings.dtdPath, ++revision).toXml();
+    const text = await policyOf(connection.user, settings.dtdPath, ++revision).toXml();
     const loads = hosts.map(({ commands }) => commands.length);
     const seconds = await timed(() => tool(text));
     hosts.forEach((host, index) => {
-        const holds = readFileSync(host.settings.path, "utf8") === text && host.loaded === text;
+        const file = readFileSync(host.settings.path, "utf8");
+        const holds = file.replace(MARKER, "") === text && host.loaded === file;
         if (!holds || host.commands.length !== loads[index] + 1) {
             throw new Error(`${host.name} did not take the change with one reload.`);
         }
@@ -59,12 +76,22 @@ async function repeat(times: number, measure: () => Promise<number>): Promise<Re
     return summary(seconds);
 }
 
-async function compare(hosts: readonly PracticeHost[], stack: Stack, withRivals: boolean): Promise<void> {
+async function compare(
+    hosts: readonly PracticeHost[],
+    stack: Stack,
+    delays: Delays,
+    withRivals: boolean,
+): Promise<void> {
     const isSmall = hosts.length <= SMALL_FLEET;
     const runs = isSmall ? 3 : 1;
     // One path for all, as in a real fleet: the DOCTYPE names it.
     const { dtdPath } = hosts[0].settings;
-    const entries = hosts.map(({ name, connection, settings }) => [name, { ...connection, ...settings, dtdPath }]);
+    const targets = hosts.map((host) => ({
+        name: host.name,
+        connection: { ...host.connection, port: delays.portOf(host) },
+        settings: { ...host.settings, dtdPath },
+    }));
+    const entries = targets.map(({ name, connection, settings }) => [name, { ...connection, ...settings }]);
     const inventory = { deployer: hosts[0].connection.user, dtdPath, hosts: Object.fromEntries(entries) };
     writeFileSync(join(stack.project, "inventory.json"), JSON.stringify(inventory));
     const up: Tool = () => {
@@ -75,7 +102,9 @@ async function compare(hosts: readonly PracticeHost[], stack: Stack, withRivals:
     await change(hosts, up);
     const ours = await repeat(runs, () => change(hosts, up));
     const size = readFileSync(hosts[0].settings.path).length;
-    console.log(`\n| ${hosts.length} hosts, ${(size / 1000).toFixed(1)} KB, runs: ${runs} | |\n|---|---|`);
+    console.log(
+        `\n| ${hosts.length} hosts, ${delays.roundTrip} ms of round trip, ${(size / 1000).toFixed(1)} KB, runs: ${runs} | |\n|---|---|`,
+    );
     row("`pulumi up`", ours.text);
     row("`pulumi up` with nothing to do", (await repeat(runs, () => timed(() => stack.succeeds(...UP)))).text);
 
@@ -90,15 +119,15 @@ async function compare(hosts: readonly PracticeHost[], stack: Stack, withRivals:
     const { id } = JSON.parse(checkpoint).checkpoint.latest.resources.at(-1);
     let trips = "";
     const alone = await repeat(runs, () =>
-        change(hosts, async (text) => (trips = await withoutEngine(hosts, id, text))),
+        change(hosts, async (text) => (trips = await withoutEngine(targets, id, text))),
     );
     row("The rollout alone, without Pulumi", alone.text);
     row("Logins, and round trips after them, per host", trips);
 
     if (withRivals) {
-        const { pyinfra, ansible } = rivalsFor(hosts, stack.folder);
+        const { pyinfra, ansible } = rivalsFor(hosts, stack.folder, (host) => delays.portOf(host));
         const rivals: [string, Tool][] = [[`pyinfra ${PYINFRA}`, pyinfra]];
-        if (isSmall) {
+        if (isSmall && delays.roundTrip === 0) {
             rivals.push([`Ansible (core ${ANSIBLE})`, ansible]);
         }
         for (const [name, tool] of rivals) {
@@ -109,9 +138,8 @@ async function compare(hosts: readonly PracticeHost[], stack: Stack, withRivals:
 }
 
 /** Returns the most logins and round trips that a host took. */
-async function withoutEngine(hosts: readonly PracticeHost[], id: string, text: string): Promise<string> {
+async function withoutEngine(targets: readonly Target[], id: string, text: string): Promise<string> {
     const running = promisify(execFile)(process.execPath, [join(__dirname, "fleet/rollout.js")]);
-    const targets = hosts.map(({ name, connection, settings }) => ({ name, connection, settings }));
     running.child.stdin!.end(
         JSON.stringify({ hosts: targets, text, owner: { project: "fleet-bench", stack: "dev", id } }),
     );
@@ -129,25 +157,32 @@ function readDtd(): Buffer | undefined {
 }
 
 async function main(args: string[]): Promise<void> {
-    const sizes = args.filter((arg) => arg !== "--ours").map(Number);
-    if (!sizes.every((size) => Number.isInteger(size) && size > 0)) {
-        throw new Error("Usage: npm run bench -- fleet [HOSTS…] [--ours]");
+    const options = { ours: { type: "boolean" }, "round-trip": { type: "string" } } as const;
+    const { values, positionals } = parseArgs({ args, options, allowPositionals: true });
+    const roundTrip = Number(values["round-trip"] ?? 0);
+    const sizes = positionals.length === 0 && roundTrip > 0 ? [100] : positionals.map(Number);
+    if (!sizes.every((size) => Number.isInteger(size) && size > 0) || !(roundTrip >= 0)) {
+        throw new Error("Usage: npm run bench -- fleet [HOSTS…] [--round-trip MS] [--ours]");
     }
+    const settings = sizes.length > 0 ? sizes.map((count) => ({ count, roundTrip })) : STANDARD;
     if (missingForOpenSsh()) {
         throw new Error(`This benchmark needs ${missingForOpenSsh()}.`);
     }
     const engine = ensureEngine({ optimized: true });
-    const withRivals = !args.includes("--ours");
+    const withRivals = !values.ours;
     if (withRivals) {
         installRivals();
     }
     const dtd = readDtd();
-    for (const count of sizes.length > 0 ? sizes : [100, 1000]) {
+    for (const { count, roundTrip } of settings) {
         const stack = await Stack.copyOf("bench/fleet/program", { engine });
         const fleet = await startHosts({ kind: "openssh", count, dtd });
+        const delays = new Delays(roundTrip);
         try {
-            await compare(fleet.hosts, stack, withRivals);
+            await delays.start(fleet.hosts);
+            await compare(fleet.hosts, stack, delays, withRivals);
         } finally {
+            delays.stop();
             await fleet.stop();
             stack.remove();
         }

@@ -24,7 +24,11 @@ export function installRivals(): void {
 }
 
 /** Both check host keys, as we do. */
-export function rivalsFor(hosts: readonly PracticeHost[], folder: string): { pyinfra: Tool; ansible: Tool } {
+export function rivalsFor(
+    hosts: readonly PracticeHost[],
+    folder: string,
+    portOf: (host: PracticeHost) => number,
+): { pyinfra: Tool; ansible: Tool } {
     const write = (name: string, text: string): string => {
         writeFileSync(join(folder, name), text, { mode: 0o600 });
         return join(folder, name);
@@ -32,7 +36,7 @@ export function rivalsFor(hosts: readonly PracticeHost[], folder: string): { pyi
     const key = write("key", hosts[0].connection.privateKey!);
     const knownHosts = write(
         "known_hosts",
-        hosts.map(({ connection: { host, port, hostKey } }) => `[${host}]:${port} ${hostKey.trim()}\n`).join(""),
+        hosts.map((host) => `[${host.connection.host}]:${portOf(host)} ${host.connection.hostKey.trim()}\n`).join(""),
     );
     const job = ({ connection, settings }: PracticeHost): object => ({
         target: settings.path,
@@ -49,7 +53,7 @@ export function rivalsFor(hosts: readonly PracticeHost[], folder: string): { pyi
         host.name,
         {
             ssh_hostname: host.connection.host,
-            ssh_port: host.connection.port,
+            ssh_port: portOf(host),
             ssh_user: host.connection.user,
             ssh_key: key,
             ssh_known_hosts_file: knownHosts,
@@ -72,7 +76,7 @@ server.shell(commands=[host.data.reload], _sudo=True, _if=put.did_change)
         host.name,
         {
             ansible_host: host.connection.host,
-            ansible_port: host.connection.port,
+            ansible_port: portOf(host),
             ansible_user: host.connection.user,
             ...job(host),
         },

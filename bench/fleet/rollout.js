@@ -5,9 +5,10 @@ const { rollOut } = require("../../dist/deploy");
 const { hosts, text, owner } = JSON.parse(readFileSync(0, "utf8"));
 const content = { text };
 rollOut(
-    hosts.map((host) => ({ ...host, content })),
+    hosts.map((host) => ({ ...host, settings: { ...host.settings, proveLoad: true }, content })),
     { owner },
 ).then(({ outcomes }) => {
-    const most = (key) => Math.max(...outcomes.map((outcome) => outcome[key]));
+    // The canary logs in once more.
+    const most = (key) => Math.max(...outcomes.slice(outcomes.length > 1 ? 1 : 0).map((outcome) => outcome[key]));
     console.log(`${most("logins")}, ${most("roundTrips")}`);
 });

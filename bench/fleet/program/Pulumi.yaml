@@ -1,6 +1,3 @@
 name: fleet-bench
-runtime:
-  name: nodejs
-  options:
-    typescript: false
-main: index.js
+runtime: nodejs
+main: index.ts

@@ -1,6 +1,8 @@
-// A policy of about 20 KB. Each revision gives another text, which a reload is enough for.
-exports.policyOf = (tectia, deployer, dtdPath, revision) => {
-    const teams = Array.from({ length: 52 }, (_, n) => {
+import * as tectia from "pulumi-tectia";
+
+/** A policy of 100 service rules. Each revision gives another text, which a reload is enough for. */
+export function policyOf(deployer: string, dtdPath: string, revision: number): tectia.Policy {
+    const teams = Array.from({ length: 98 }, (_, n) => {
         const group = new tectia.Group(`team-${n}`, { match: { group: `team-${n}`, ip: `10.${n}.0.0/16` } });
         return new tectia.ServiceRule({
             group,
@@ -21,4 +23,4 @@ exports.policyOf = (tectia, deployer, dtdPath, revision) => {
             new tectia.ServiceRule({ terminal: "deny", sftp: "deny", localTunnels: "deny", remoteTunnels: "deny" }),
         ],
     });
-};
+}
