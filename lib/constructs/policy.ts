@@ -19,7 +19,7 @@ import type { AuthFileModes } from "./options/auth-methods";
 import { Extensible, FileOrText } from "./options/common";
 import type { ServerParams } from "./options/server-params";
 import type { ServiceRule } from "./service-rule";
-import { adoptPlaces, convert } from "./synthesis/from-document";
+import { adoptPlaces, convert, usable } from "./synthesis/from-document";
 import { render } from "./synthesis/render";
 import { FROM_FILE, synthesize } from "./synthesis/synthesize";
 
@@ -183,10 +183,13 @@ export function isPolicy(value: unknown): value is Policy {
 
 /** @internal */
 export function policyOf(file: ReadDocument): Policy {
-    const { props, findings } = convert(file, new Reading());
+    const { document, findings } = usable(file);
+    // Composing shifts paths. Without one, an acceptance covers what this file brings.
+    const accepted = [...new Map(document.accepted?.map(({ rule, reason }) => [rule, { rule, reason }])).values()];
+    const { props } = convert({ ...document, accepted }, new Reading());
     const policy = new Policy({ name: formatPlace({ file: file.root.place?.file }) || undefined, ...props });
     const made = render(policy);
-    adoptPlaces(file, made.document, made.findings);
+    adoptPlaces(document, made.document, made.findings);
     FROM_FILE.set(policy, { document: made.document, findings });
     return policy;
 }

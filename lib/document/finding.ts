@@ -1,6 +1,6 @@
 import { isAbsolute, relative } from "node:path";
 import { printable } from "./printable";
-import { Located, pathOf, Place } from "./tree";
+import { Located, pathOf, Place, StatedAcceptance } from "./tree";
 
 export type Severity = "error" | "warning" | "info";
 
@@ -41,6 +41,11 @@ function componentNote({ component, builtAt }: Place = {}): string {
 
 export function findingAt(at: Located, rule: string, severity: Severity, message: string): Finding {
     return finding(rule, severity, message, pathOf(at), at.element.place);
+}
+
+export function covers({ rule, path, components }: StatedAcceptance, found: Finding): boolean {
+    const isAtPath = path === undefined || found.path === path || found.path.startsWith(`${path}/`);
+    return rule === found.rule && isAtPath && (components?.includes(found.component!) ?? true);
 }
 
 export function hasErrors(findings: readonly Finding[]): boolean {

@@ -1,10 +1,10 @@
 import { checkCombinations } from "./checks/combinations";
-import { Report } from "./checks/recorder";
+import { ReportAt } from "./checks/recorder";
 import { checkReferences } from "./checks/references";
 import { checkExtensions, checkStructure } from "./checks/structure";
 import { characterProblem, checkValues } from "./checks/values";
 import { credentialFreeEndings } from "./credentials";
-import { finding, Finding, findingAt } from "./finding";
+import { covers, finding, Finding, findingAt } from "./finding";
 import { LIMITS } from "./read/refusal";
 import { Element, Located, PolicyDocument, walk } from "./tree";
 
@@ -14,23 +14,41 @@ function nestsDeeper({ children }: Element, levels: number): boolean {
     return levels === 0 || children.some((nested) => nestsDeeper(nested, levels - 1));
 }
 
+/** Whether a leftover is only a warning. */
+type Excuse = (found: Finding, at: Located) => boolean;
+
+/** Checks a file that a server may be running. Its leftovers are warnings. */
+export function validateLiveFile(document: PolicyDocument): Finding[] {
+    return validateDocument(document, () => true);
+}
+
+/** A program must say which leftover it means, or one acceptance would hide every later slip. */
+function whereAccepted({ accepted = [] }: PolicyDocument): Excuse {
+    return (found) => accepted.some((one) => covers(one, found) && (one.path === found.path || one.components));
+}
+
 /** Checks the format: the DTD's rules, those in its comments, and those of the manual. */
-export function validateDocument({ root, dtdPath, windows, guarantees = [] }: PolicyDocument): Finding[] {
+export function validateDocument(document: PolicyDocument, isExcused = whereAccepted(document)): Finding[] {
+    const { root, dtdPath, windows, guarantees = [] } = document;
     if (nestsDeeper(root, LIMITS.nesting)) {
         return [finding("limit", "error", TOO_DEEP, "", root.place)];
     }
     const findings: Finding[] = [];
+    const reportAt: ReportAt = (at) => (rule, gravity, message) => {
+        const found = findingAt(at, rule, gravity === "leftover" ? "error" : gravity, message);
+        findings.push(gravity === "leftover" && isExcused(found, at) ? { ...found, severity: "warning" } : found);
+    };
     const known: Located[] = [];
     const onWindows = windows ?? /^[a-z]:[\\/]/i.test(dtdPath);
     const check = (at: Located): void => {
-        const report: Report = (rule, severity, message) => findings.push(findingAt(at, rule, severity, message));
+        const report = reportAt(at);
         if (at.element.extension || at.element.extensionAttributes) {
             checkExtensions(at, report);
         }
         checkValues(at.element, report);
         if (!at.element.extension) {
             known.push(at);
-            checkStructure(at, report, findings);
+            checkStructure(at, reportAt);
             checkCombinations(at, report);
             if (onWindows && at.element.attributes.chroot !== undefined) {
                 report(
@@ -62,5 +80,6 @@ export function validateDocument({ root, dtdPath, windows, guarantees = [] }: Po
         const message = `${JSON.stringify(dtdPath)} cannot stand in a DOCTYPE. Give a path on one line, with no double quote or control character.`;
         findings.push(finding("value", "error", message, "dtdPath", root.place));
     }
-    return findings.concat(checkReferences(known));
+    checkReferences(known, reportAt);
+    return findings;
 }

@@ -4,7 +4,7 @@ import { format } from "prettier";
 import { Construct } from "../constructs/mapping/construct";
 import { Reading } from "../constructs/mapping/reading";
 import * as tectia from "../constructs/public";
-import { adoptPlaces, convert } from "../constructs/synthesis/from-document";
+import { adoptPlaces, convert, usable } from "../constructs/synthesis/from-document";
 import { render } from "../constructs/synthesis/render";
 import { Finding } from "../document/finding";
 import { ReadDocument } from "../document/read";
@@ -47,7 +47,8 @@ export async function importFile(file: ReadDocument, inlineSecrets = false): Pro
         return new Code(`config.requireSecret(${stringLiteral(key)})`);
     };
     const reading = new Reading(inlineSecrets ? undefined : moveToConfig);
-    const { props, groups, findings } = convert(file, reading);
+    const { document, findings } = usable(file);
+    const { props, groups } = convert(document, reading);
 
     const blank = secretBlanker([...secrets.values()]);
     const clean = (comments: readonly string[]): string[] => {
@@ -73,7 +74,7 @@ export async function importFile(file: ReadDocument, inlineSecrets = false): Pro
     const body = await format(statements.join("\n"), STYLE);
 
     const made = render(run(body, secrets));
-    adoptPlaces(file, made.document, made.findings);
+    adoptPlaces(document, made.document, made.findings);
     const imports = `${secrets.size > 0 ? 'import * as pulumi from "@pulumi/pulumi";\n' : ""}import * as tectia from "pulumi-tectia";\n`;
     return {
         source: `${imports}\n${body}\nexport default policy;\n`,

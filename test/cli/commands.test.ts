@@ -48,7 +48,7 @@ describe("tectia-policy", () => {
 
     it("ends with 1 for an invalid policy and 2 for an open question, with no stack trace", async () => {
         project().write("broken.xml", "<secsh-server><params></secsh-server>");
-        project().write("forged.xml", wrap('<services><rule group="a&#10;b"/></services>'));
+        project().write("forged.xml", wrap('<services><rule group="a&#10;b" idle-timeout="x"/></services>'));
         project().write("nothing.js", "exports.policy = 1;");
         const expected: [number, RegExp, ...string[]][] = [
             [1, /broken.xml:1: error: The XML is not well-formed/, "synth", "broken.xml"],

@@ -99,8 +99,8 @@ export class PartMap extends Map<string, Part> {
         const { content } = ELEMENTS.get(parentName)!;
         const names = typeof content === "string" ? [] : content.flat().flatMap((particle) => particle.names);
         for (const name of names.filter((one) => compared(bare(parentName), one, false))) {
-            const found = parents.flatMap(({ children }) =>
-                children.filter((one) => one.name === name && !one.extension),
+            const found = parents.flatMap((parent) =>
+                withoutCopies(parent).filter((one) => one.name === name && !one.extension),
             );
             if (name === "rekey") {
                 this.attributes(found[0] ?? bare(name), name);
@@ -113,6 +113,12 @@ export class PartMap extends Map<string, Part> {
             }
         }
     }
+}
+
+/** An element that may stand only once is repeated in a valid file only as an exact copy. */
+function withoutCopies({ name, children }: Element): Element[] {
+    const once = ELEMENTS.get(name)?.once ?? [];
+    return children.filter((one) => !once.includes(one.name) || one === children.find(({ name }) => name === one.name));
 }
 
 /** Each unknown attribute as an element of its own, and the unknown children. */
@@ -136,7 +142,7 @@ function inOrder(element: Element): Element {
     }
     if (name === "cert-validation") {
         const rank = (one: Element): string => one.name + (one.name === "ca-certificate" ? one.attributes.name : "");
-        return { ...element, children: byText(children, rank) };
+        return { ...element, children: byText(withoutCopies(element), rank) };
     }
     return element;
 }

@@ -1,6 +1,6 @@
-import { finding, Finding, findingAt } from "../../document/finding";
+import { covers, finding, Finding, findingAt } from "../../document/finding";
 import { printable } from "../../document/printable";
-import { PolicyDocument, StatedAcceptance } from "../../document/tree";
+import { PolicyDocument } from "../../document/tree";
 import { WitnessedFinding } from "../guarantees";
 import { OverBudget } from "../logic/variable";
 import { modelOf } from "../model/model";
@@ -48,11 +48,6 @@ export function review(document: PolicyDocument, validation: readonly Finding[] 
         result.findings.push(finding("unused-acceptance", "info", message, "accept", place));
     }
     return result;
-}
-
-function covers({ rule, path, components }: StatedAcceptance, found: Finding): boolean {
-    const isAtPath = path === undefined || found.path === path || found.path.startsWith(`${path}/`);
-    return rule === found.rule && isAtPath && (components?.includes(found.component!) ?? true);
 }
 
 function risks(document: PolicyDocument): WitnessedFinding[] {

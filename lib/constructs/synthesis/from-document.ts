@@ -3,9 +3,10 @@ import { refuseUnknownNames } from "../../document/checks/unknown-names";
 import { kindOf, pairUp } from "../../document/compare";
 import { credentialFreeEndings } from "../../document/credentials";
 import { finding, Finding, findingAt, hasErrors, PolicyError } from "../../document/finding";
+import { withoutLeftovers } from "../../document/leftovers";
 import { ReadDocument } from "../../document/read";
 import { child, Element, PolicyDocument, walk } from "../../document/tree";
-import { validateDocument } from "../../document/validate";
+import { validateDocument, validateLiveFile } from "../../document/validate";
 import { DTD_PATHS } from "../../schema/paths";
 import { orderGroups } from "../compose/groups";
 import { BLOCKS } from "../compose/policy-shape";
@@ -23,7 +24,8 @@ const IMPLIED = {
 
 /**
  * All findings about a file that was read. A file has no way to say `withoutCredential`, so there it is a warning.
- * @param unknownNames Which names outside the schema are errors.
+ * @param unknownNames Which names outside the schema are errors. With `"slips"` the file is being put to use, not
+ * judged, so its leftovers are warnings too.
  */
 export function checkFile(file: ReadDocument, unknownNames: "slips" | "all" | "none"): Finding[] {
     const implied: Finding[] = [];
@@ -38,27 +40,32 @@ export function checkFile(file: ReadDocument, unknownNames: "slips" | "all" | "n
     });
     const refused = unknownNames === "none" ? [] : refuseUnknownNames(file.root, unknownNames);
     const refusedAt = new Set(refused.map(({ path }) => path));
-    const others = validateDocument(file).filter(({ rule, path }) => rule !== "extension" || !refusedAt.has(path));
+    const validate = unknownNames === "slips" ? validateLiveFile : validateDocument;
+    const others = validate(file).filter(({ rule, path }) => rule !== "extension" || !refusedAt.has(path));
     return [...file.findings, ...refused, ...others, ...implied];
+}
+
+/**
+ * The file as constructs can hold it, and the warnings about it. `accepted` lists the leftovers that have to stay.
+ * @throws PolicyError when the file has errors.
+ */
+export function usable(file: ReadDocument): { document: PolicyDocument; findings: readonly Finding[] } {
+    const findings = checkFile(file, "slips");
+    if (hasErrors(findings)) {
+        throw new PolicyError(findings);
+    }
+    walk(file.root, ({ element }) => element.name === "selector" && gatherKinds(element));
+    return { document: findings.length === 0 ? file : withoutLeftovers(file), findings };
 }
 
 export interface Converted {
     readonly props: Record<string, unknown>;
     /** Every group of the file, whether or not `props` lists them. */
     readonly groups: readonly Construct[];
-    /** Warnings about the file. */
-    readonly findings: readonly Finding[];
 }
 
-/** @throws PolicyError when the file has errors. */
-export function convert(file: ReadDocument, reading: Reading): Converted {
-    const findings = checkFile(file, "slips");
-    if (hasErrors(findings)) {
-        throw new PolicyError(findings);
-    }
-    const { root, dtdPath } = file;
-    walk(root, ({ element }) => element.name === "selector" && gatherKinds(element));
-
+/** Takes what `usable` gave. */
+export function convert({ root, dtdPath, accepted = [] }: PolicyDocument, reading: Reading): Converted {
     const groups = (BLOCKS.services.groups.read(child(root, "services") ?? root, reading) ?? []) as Construct[];
     groups.forEach((group) => reading.groups.set(group.name!, group));
     const props: Record<string, unknown> =
@@ -82,7 +89,10 @@ export function convert(file: ReadDocument, reading: Reading): Converted {
         props.groups = [...groups];
     }
     readExtensions(root, props, reading);
-    return { props, groups, findings };
+    if (accepted.length > 0) {
+        props.accept = accepted;
+    }
+    return { props, groups };
 }
 
 /** Moves tests of one kind together, as `match` writes them, so that an extension's path counts alike in both. */

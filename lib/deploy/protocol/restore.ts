@@ -1,6 +1,6 @@
 // Putting back a file that the host has kept, by the same protocol as an apply.
 import { hasErrors } from "../../document/finding";
-import { validateDocument } from "../../document/validate";
+import { validateLiveFile } from "../../document/validate";
 import { NO_FILE } from "../content/file-facts";
 import { Failure } from "../errors";
 import { Session, Shared, Visit } from "../session/visit";
@@ -59,7 +59,7 @@ function originalBack(
     next.secrets.forEach((secret) => visit.secrets.add(secret));
     const plan = planLoad(visit, session, seen, running, next, original.port);
     visit.step = "check";
-    const valid = next.document && !hasErrors(validateDocument(next.document));
+    const valid = next.document && !hasErrors(validateLiveFile(next.document));
     checkAccess(visit, session, valid ? next.document : undefined, plan);
     const edited = running.file && ![digest, next.digest].includes(running.file.digest);
     const proof = proofOfReturn(undefined, provenMarker(running.file, seen.record));

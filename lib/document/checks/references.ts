@@ -1,8 +1,9 @@
 // Names, and what refers to them. The DTD checks little of this, and a misspelt group silently skips its rule.
 import { splitList } from "../../schema/values";
-import { Finding, findingAt, formatPlace } from "../finding";
+import { formatPlace } from "../finding";
 import { didYouMean } from "../nearest";
 import { attribute, isPending, isSecret, Located, PENDING, shown } from "../tree";
+import { ReportAt } from "./recorder";
 
 const ID_ATTRIBUTES = new Map([
     ["listener", "id"],
@@ -16,8 +17,8 @@ const NAMED = "#named";
 /** Suggesting a name compares it with every other, so only the first few slips get a suggestion. */
 const MOST_SUGGESTIONS = 20;
 
-export function checkReferences(elements: readonly Located[]): Finding[] {
-    const findings: Finding[] = [];
+export function checkReferences(elements: readonly Located[], reportAt: ReportAt): void {
+    let slips = 0;
     const byName = new Map<string, Located[]>();
     for (const at of elements) {
         // Names share a namespace, so their holders stay together, in the order of the document.
@@ -38,14 +39,14 @@ export function checkReferences(elements: readonly Located[]): Finding[] {
         if (isPending(at.element, key) || known.has(value) || known.has(PENDING)) {
             return;
         }
-        const suggest = findings.length < MOST_SUGGESTIONS && !isSecret(at.element, key);
+        const suggest = slips++ < MOST_SUGGESTIONS && !isSecret(at.element, key);
         const hint = suggest
             ? didYouMean(
                   value,
                   [...known].flatMap(([name, secret]) => (secret ? [] : [name])),
               )
             : "";
-        findings.push(findingAt(at, "reference", "error", `${shown(at.element, key)} ${problem}${hint}`));
+        reportAt(at)("reference", "leftover", `${shown(at.element, key)} ${problem}${hint}`);
     };
 
     const referAll = (name: string, key: string, known: Map<string, boolean>, problem: string): void =>
@@ -61,7 +62,7 @@ export function checkReferences(elements: readonly Located[]): Finding[] {
         "rule",
         "group",
         targets(["group", "name"], ["authentication", "set-group"]),
-        "is not a group of this policy, so the rule would never apply. Define the group (an operating-system group is not one), or correct the name.",
+        "is not a group of this policy, so the rule would never apply. Define the group (an operating-system group is not one), correct the name, or remove the rule.",
     );
     referAll(
         "authentication",
@@ -92,41 +93,31 @@ export function checkReferences(elements: readonly Located[]): Finding[] {
     const idOf = ({ element }: Located): string | undefined => element.attributes[ID_ATTRIBUTES.get(element.name)!];
     for (const [at, first] of repeats(all(NAMED), idOf)) {
         const name = shown(at.element, ID_ATTRIBUTES.get(at.element.name)!);
-        findings.push(
-            findingAt(
-                at,
-                "duplicate-name",
-                "error",
-                `The name ${name} is taken by ${describe(first)}. Listeners, connection rules, authentication blocks and groups share their names: rename one.`,
-            ),
+        reportAt(at)(
+            "duplicate-name",
+            "error",
+            `The name ${name} is taken by ${describe(first)}. Listeners, connection rules, authentication blocks and groups share their names: rename one.`,
         );
     }
     // A ca-list pattern ignores case. A component tests its CA by name, so there a namesake would open its accounts.
     for (const [at, first] of repeats(all("ca-certificate"), ({ element }) => element.attributes.name?.toLowerCase())) {
         const names = [at, first].map(({ element }) => element.attributes.name);
         const inComponent = [at, first].some(({ element }) => element.place?.component !== undefined);
-        findings.push(
-            findingAt(
-                at,
-                "duplicate-name",
-                inComponent && names[0] !== names[1] ? "error" : "warning",
-                `The CA name ${shown(at.element, "name")} is taken${names[0] === names[1] ? "" : ", but for its case,"} by ${describe(first)}, so a selector cannot tell them apart. Rename one.`,
-            ),
+        reportAt(at)(
+            "duplicate-name",
+            inComponent && names[0] !== names[1] ? "error" : "warning",
+            `The CA name ${shown(at.element, "name")} is taken${names[0] === names[1] ? "" : ", but for its case,"} by ${describe(first)}, so a selector cannot tell them apart. Rename one.`,
         );
     }
     const socketOf = ({ element }: Located): string | undefined =>
         element.pending ? undefined : `${element.attributes.address} ${attribute(element, "port")}`;
     for (const [at, first] of repeats(all("listener"), socketOf)) {
-        findings.push(
-            findingAt(
-                at,
-                "duplicate-listener",
-                "warning",
-                `This listener has the address and port of ${describe(first)}, and only one can bind them. Remove or move one.`,
-            ),
+        reportAt(at)(
+            "duplicate-listener",
+            "warning",
+            `This listener has the address and port of ${describe(first)}, and only one can bind them. Remove or move one.`,
         );
     }
-    return findings;
 }
 
 /** Each element whose key an earlier one has, with that earlier one. */

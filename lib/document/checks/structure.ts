@@ -2,12 +2,13 @@
 import { NC_NAME_RE } from "xmlchars/xmlns/1.0/ed3";
 import { ELEMENTS } from "../../schema/elements";
 import { ElementSpec, Particle } from "../../schema/types";
-import { Finding, findingAt } from "../finding";
+import { pairUp } from "../compare";
 import { childrenNamed, Element, Located, locatedChildren } from "../tree";
-import { Report } from "./recorder";
+import { Report, ReportAt } from "./recorder";
 
-export function checkStructure(at: Located, report: Report, findings: Finding[]): void {
+export function checkStructure(at: Located, reportAt: ReportAt): void {
     const { element } = at;
+    const report = reportAt(at);
     const spec = ELEMENTS.get(element.name)!;
     for (const name in spec.attributes) {
         if (spec.attributes[name].required && element.attributes[name] === undefined) {
@@ -22,12 +23,12 @@ export function checkStructure(at: Located, report: Report, findings: Finding[])
         report("content", "error", `<${element.name}> cannot hold text${remedy}.`);
     }
     if (typeof spec.content !== "string") {
-        checkSequence(at, spec.content, findings);
-        checkRepeats(at, spec, findings);
+        checkSequence(at, spec.content, reportAt);
+        checkRepeats(at, spec, reportAt);
     }
 }
 
-function checkSequence(at: Located, sequences: readonly (readonly Particle[])[], findings: Finding[]): void {
+function checkSequence(at: Located, sequences: readonly (readonly Particle[])[], reportAt: ReportAt): void {
     const { name } = at.element;
     const known = at.element.children.filter(({ extension }) => !extension);
     const stops = sequences.map((sequence) => firstMisfit(known, sequence));
@@ -38,7 +39,7 @@ function checkSequence(at: Located, sequences: readonly (readonly Particle[])[],
     const model = sequences.map((sequence) => sequence.map(describe).join(", then ")).join("; or ");
     const problem = misfit ? `<${misfit.name}> cannot stand at this point in <${name}>` : `<${name}> is incomplete`;
     const where = locatedChildren(at).find(({ element }) => element === misfit) ?? at;
-    findings.push(findingAt(where, "content", "error", `${problem}. It holds, in this order: ${model}.`));
+    reportAt(where)("content", "error", `${problem}. It holds, in this order: ${model}.`);
 }
 
 /** The index of the first child that does not fit, or the number of children when one is missing at the end. */
@@ -61,11 +62,14 @@ function describe({ names, min, max }: Particle): string {
     return `${amount} ${names.map((name) => `<${name}>`).join(" or ")}`;
 }
 
-function checkRepeats(at: Located, { once = [] }: ElementSpec, findings: Finding[]): void {
+function checkRepeats(at: Located, { once = [] }: ElementSpec, reportAt: ReportAt): void {
     for (const name of once.filter((single) => childrenNamed(at.element, single).length > 1)) {
-        const message = `<${at.element.name}> may hold only one <${name}>. Merge them.`;
-        const extras = locatedChildren(at).filter(({ element, position }) => element.name === name && position > 1);
-        extras.forEach((extra) => findings.push(findingAt(extra, "repeated", "error", message)));
+        const [first, ...extras] = locatedChildren(at).filter(({ element }) => element.name === name);
+        for (const extra of extras) {
+            const differs = pairUp(first.element, extra.element).differs !== undefined;
+            const message = `<${at.element.name}> may hold only one <${name}>. ${differs ? "Merge them" : "Remove this copy"}.`;
+            reportAt(extra)("repeated", differs ? "error" : "leftover", message);
+        }
     }
 }
 

@@ -5,14 +5,13 @@ import { translateEgrep } from "../../schema/egrep";
 import { attributeSpec } from "../../schema/elements";
 import { IntegerType, ValueType } from "../../schema/types";
 import { parseAddress, parseAddressRange, parseInteger, parseIntegerRange, splitList } from "../../schema/values";
-import { Severity } from "../finding";
 import { didYouMean } from "../nearest";
 import { Element, isPending, isSecret, shown, TEXT } from "../tree";
-import { Report } from "./recorder";
+import { Gravity, Report } from "./recorder";
 
 interface Problem {
     readonly rule: string;
-    readonly severity: Severity;
+    readonly severity: Gravity;
     /** Completes the sentence "the value …". */
     readonly says: string;
     /** Quotes a part of the value, so it is left out for a secret. */
@@ -81,9 +80,15 @@ function valueProblem(type: ValueType, value: string): Problem | undefined {
     if (type.kind !== "text" && value.trim() === "") {
         return bad("is empty. Give a value, or leave it out.");
     }
+    if (type.kind === "patterns" && splitList(value).includes("")) {
+        // No name is empty, so beside others the item fits nothing.
+        const severity = splitList(value).some(Boolean) ? "leftover" : "error";
+        return { ...bad("has an empty item. Remove the stray comma."), severity };
+    }
     switch (type.kind) {
         case "text":
         case "non-empty":
+        case "patterns":
             return undefined;
         case "enum":
             return type.values.includes(value)
@@ -123,8 +128,6 @@ function valueProblem(type: ValueType, value: string): Problem | undefined {
                 : bad(
                       "is not an address. Use 192.0.2.7, 192.0.2.0/24 or 192.0.2.1-192.0.2.9, or their IPv6 forms; a host name goes in fqdn.",
                   );
-        case "patterns":
-            return splitList(value).includes("") ? bad("has an empty item. Remove the stray comma.") : undefined;
         case "regexp":
             return regexpProblem(value);
         case "url":

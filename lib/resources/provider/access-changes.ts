@@ -1,7 +1,7 @@
 // Who gains and who loses access by an update, for a preview.
 import { diff, summarizeDiff } from "../../analysis/diff";
 import { hasErrors } from "../../document/finding";
-import { validateDocument } from "../../document/validate";
+import { validateLiveFile } from "../../document/validate";
 import type { Template } from "../../document/write";
 import { Grouped } from "../state/host-lists";
 import type { Held } from "../state/plan";
@@ -51,7 +51,7 @@ function textOn({ template, seen }: Held): Template | undefined {
 function summaryOf(old: Template, next: Template): string {
     const before = documentOf(old.text, old.secrets);
     // Whether a path without a credential was meant is not in the text, and does not matter here.
-    const findings = validateDocument(before).filter(({ rule }) => rule !== "without-credential");
+    const findings = validateLiveFile(before).filter(({ rule }) => rule !== "without-credential");
     if (hasErrors(findings)) {
         return "access was not compared, since what the host holds is not valid.";
     }
