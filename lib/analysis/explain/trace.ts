@@ -315,7 +315,7 @@ export class Tracer {
 
     private services(state: State): void {
         const { services } = this.model;
-        this.extensions(extensionsOf(services.section));
+        this.extensions(services.extensions);
         this.assume(services.hasExtendedRule ? "extension-in-rule" : undefined);
         if (!services.section) {
             this.rule(undefined, state, "");

@@ -56,6 +56,7 @@ export function tiedToAccount(model: Model): Lit {
         for (const [index, { selectors }] of choice.matches.entries()) {
             const block = choice.items[index];
             const above = named.get(block.parent) ?? FALSE;
+            const switches = within(block, "set-user").length > 0;
             named.set(block, circuit.or(above, namedUser(selectors.flat())));
             for (const tests of selectors) {
                 for (const { at, fits } of tests) {
@@ -66,8 +67,7 @@ export function tiedToAccount(model: Model): Lit {
                     if (pending || holdsLoginName(at.element)) {
                         ties.push(fits);
                     } else if (isExact(at.element)) {
-                        const account =
-                            within(block, "set-user").length > 0 ? TRUE : circuit.or(above, namedUser(tests));
+                        const account = switches ? TRUE : circuit.or(above, namedUser(tests));
                         ties.push(circuit.all([fits, account, reached, choice.order.wins(index)]));
                     }
                 }

@@ -3,7 +3,7 @@ import { isPending, Located } from "../../document/tree";
 import { Lit } from "../logic/circuit";
 import { bodyOf, identity, remember, signature, within } from "./elements";
 import { Choice, matchesOf } from "./selectors";
-import { extensionsOf } from "./space";
+import { Extension, extensionsOf } from "./space";
 import { State, stateKey } from "./state";
 import { Surroundings } from "./tests";
 
@@ -22,6 +22,10 @@ export class Services {
     readonly fallback?: Located;
     /** A group or rule whose name is not known yet. */
     readonly unnamed?: Located;
+    /** The extensions that could bear on any choice of a rule. */
+    readonly extensions: readonly Extension[];
+    /** Whether an answer rests on `extension-in-rule`. */
+    readonly hasExtendedRule: boolean;
     private readonly named = new Map<string, Located>();
     /** The groups that have extensions, by name. */
     private readonly extended: ReadonlyMap<string, Located>;
@@ -35,6 +39,8 @@ export class Services {
         const extended = this.groups.filter((group) => extensionsOf(group).length > 0);
         this.extended = new Map(extended.map((group) => [group.element.attributes.name, group]));
         this.rules = within(section, "rule");
+        this.extensions = extensionsOf(section);
+        this.hasExtendedRule = this.rules.some((rule) => extensionsOf(rule).length > 0);
         this.unnamed = within(section).find(({ element }) => isPending(element, "name") || isPending(element, "group"));
         for (const rule of this.rules) {
             const { group } = rule.element.attributes;
@@ -44,11 +50,6 @@ export class Services {
             }
             remember(this.named, group, () => rule);
         }
-    }
-
-    /** Whether an answer rests on `extension-in-rule`. */
-    get hasExtendedRule(): boolean {
-        return this.rules.some((rule) => extensionsOf(rule).length > 0);
     }
 
     /** The first rule that names this group, or none. */
@@ -115,7 +116,7 @@ export class Services {
             const waiting = group && isPending(group.element, "set-group") ? group : this.unnamed;
             return waiting
                 ? space.pending(waiting, `rule ${value}`)
-                : space.unless(asKnown ? [] : extensionsOf(this.section), value);
+                : space.unless(asKnown ? [] : this.extensions, value);
         };
     }
 

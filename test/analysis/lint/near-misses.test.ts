@@ -26,6 +26,7 @@ describe("lint, on near misses", () => {
                 select(BOB),
             ),
             "a wildcard beside the name": children(select(certificate("CN=%username%*"))),
+            "an alternative without the name": children(select(certificate("%username%@a,*@b", "altname-upn"))),
         },
         "open-allow-list": {
             "a deny of part of it": connections("10.0.0.0/8", 'ip address="10.9.0.0/16,192.0.2.7"'),
