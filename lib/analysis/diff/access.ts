@@ -172,7 +172,7 @@ function compareRoutes(
     const { space } = models[0];
     const { circuit, inputs } = space;
     const routes = models.map((model) => routeOf(model, kind, assignment)) as unknown as Pair<Route>;
-    const holds = (lit: Lit): boolean => space.aside.candidate.holds(lit);
+    const holds = space.truthUnder(assignment);
     const shared = Math.min(routes[0].legs.length, routes[1].legs.length);
     const parting = routes[0].legs.findIndex(
         (leg, index) => index < shared && leg.passed !== routes[1].legs[index].passed,

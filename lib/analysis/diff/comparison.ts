@@ -8,7 +8,7 @@ import { remember } from "../model/elements";
 import { Model } from "../model/model";
 import { Space } from "../model/space";
 import { State } from "../model/state";
-import { endingOf, Pick, Way, Ways } from "../model/ways";
+import { endingOf, WayPick, Way, Ways } from "../model/ways";
 import { changedListeners, movesAmong } from "./listeners";
 import { both, Pair, Side } from "./pair";
 
@@ -24,7 +24,7 @@ export class Comparison {
     /** That each policy listens where the connection arrives. Where no rule asks for the listener, that is no matter. */
     readonly listening: Pair<Lit>;
     /** The way that the client takes. */
-    readonly pick: Pick;
+    readonly pick: WayPick;
     /** Leaves out the place that a listener has only left or only taken: its logins are followed by its id. */
     private readonly comparable: Lit;
     private readonly markers = new Map<string, Lit>();
@@ -40,10 +40,13 @@ export class Comparison {
         const listeners = both((side) => models[side].surroundings.listeners);
         this.listening = both((side) => (byListener ? listeners[side].listening : TRUE));
         const vacant = both((side) =>
-            circuit.and(circuit.any(moves.map(({ id }) => listeners[side].reaches(id))), not(this.listening[1 - side])),
+            circuit.and(
+                circuit.any(moves.map((move) => listeners[side].reaches(move.listeners[side].attributes.id))),
+                not(this.listening[1 - side]),
+            ),
         );
         this.comparable = circuit.any([not(circuit.any(vacant)), ...moves.map(({ arrives }) => arrives)]);
-        this.pick = new Pick(space);
+        this.pick = new WayPick(space);
     }
 
     /** @throws OverBudget */
@@ -65,7 +68,7 @@ export class Comparison {
      * That a login passes a stage, and `then` is true of where it does. Extensions are taken to refuse nobody, so that
      * they hide no setting.
      */
-    over(side: Side, stage: Stage, pick: Pick, then: (place: Place, state?: State) => Lit): Lit {
+    over(side: Side, stage: Stage, pick: WayPick, then: (place: Place, state?: State) => Lit): Lit {
         const { circuit } = this.space;
         const model = this.models[side];
         if (stage === "connection") {

@@ -1,12 +1,12 @@
 // Finds every change of one setting. An example rules out only the logins with the very values that its entry gives.
 import { Assignment } from "../logic/candidate";
-import { constant, FALSE, Lit, not } from "../logic/circuit";
+import { constant, FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { OverBudget } from "../logic/variable";
 import { Leg, routeOf } from "../logins/route";
 import { surest } from "../logins/search";
 import { RequestKind } from "../model/decision";
 import { listed, remember } from "../model/elements";
-import { Pick, Way } from "../model/ways";
+import { WayPick, Way } from "../model/ways";
 import { MOST_ENTRIES } from "./access";
 import { Blame } from "./blame";
 import { Comparison, Place, Stage } from "./comparison";
@@ -16,8 +16,10 @@ import { Difference, differenceOf, Found, partWords, record } from "./setting-ch
 
 /** Which way is followed in each policy, and for which logins. */
 export interface Pairing {
-    readonly picks: Pair<Pick>;
+    readonly picks: Pair<WayPick>;
     readonly logins: readonly Lit[];
+    /** Which pairs of ways are worth a look, of those that the logins have. */
+    readonly only?: Lit;
 }
 
 /** The change that one example shows. */
@@ -105,7 +107,7 @@ export class Gathering {
      * @throws OverBudget also where the rules do not explain an example, so that no login is passed over.
      */
     addEach(
-        { picks, logins }: Pairing,
+        { picks, logins, only = TRUE }: Pairing,
         differs: Lit,
         changeAt: (ways: Pair<Way | undefined>, legs: Pair<Leg>) => Change | undefined,
     ): void {
@@ -114,24 +116,23 @@ export class Gathering {
         const { circuit } = space;
         const base = [comparison.given(kind), ...logins];
         const covered: Lit[] = [];
-        for (let found; (found = space.solver.example(...base, differs, ...covered));) {
+        for (let found; (found = space.solver.example(...base, only, differs, ...covered));) {
             if (covered.length === MOST_ENTRIES) {
                 throw new OverBudget(`there are more than the ${MOST_ENTRIES} that were looked at`);
             }
             const { ways, legs } = this.routesOf(found, picks);
             const change = legs && changeAt(ways, legs);
-            space.aside.candidate.load(found);
-            if (!change || !space.aside.candidate.holds(change.logins)) {
+            if (!change || !space.truthUnder(found)(change.logins)) {
                 throw new OverBudget("which rule applies is not known");
             }
             const share = this.blame.assign(legs);
-            const doubt = this.doubtAbout(found, picks, circuit.all([...logins, change.logins, share.region]));
+            const doubt = this.doubtAbout(found, picks, circuit.all([...logins, only, change.logins, share.region]));
             const entry = remember(this.entries, `${doubt ?? ""}${change.key}`, () => ({
                 difference: { ...change.difference, legs, doubt: change.difference.doubt ?? doubt },
                 whom: new Map(),
             })) as Entry;
             if (entry.whom.size < MOST_ALIKE || entry.whom.has(share.region)) {
-                remember(entry.whom, share.region, () => share.who(base, change.logins, covered));
+                remember(entry.whom, share.region, () => share.who(base, change.logins, [only, ...covered]));
                 covered.push(not(circuit.and(change.logins, share.region)));
             } else {
                 const [first] = entry.whom.values();
@@ -151,24 +152,22 @@ export class Gathering {
         }
     }
 
-    private routesOf(found: Assignment, picks: Pair<Pick>): { ways: Pair<Way | undefined>; legs?: Pair<Leg> } {
+    private routesOf(found: Assignment, picks: Pair<WayPick>): { ways: Pair<Way | undefined>; legs?: Pair<Leg> } {
         const { comparison, stage, kind } = this;
-        const { candidate } = comparison.space.aside;
-        candidate.load(found);
-        const holds = (lit: Lit): boolean => candidate.holds(lit);
+        const holds = comparison.space.truthUnder(found);
         const ways = both((side) =>
             stage === "connection"
                 ? undefined
                 : comparison.ways[side].taken(holds, (way) => holds(picks[side].is(way))),
         );
         const [old, next] = both((side) =>
-            routeOf(comparison.models[side], kind, found, ways[side]).legs.find((leg) => leg.stage === stage),
+            routeOf(comparison.models[side], kind, holds, ways[side]).legs.find((leg) => leg.stage === stage),
         );
         return { ways, legs: old && next && [old, next] };
     }
 
     /** What the claim turns on, if no login can be found of which it is surely true. */
-    private doubtAbout(found: Assignment, picks: Pair<Pick>, claim: Lit): string | undefined {
+    private doubtAbout(found: Assignment, picks: Pair<WayPick>, claim: Lit): string | undefined {
         const { comparison, kind } = this;
         const { space } = comparison;
         if (![...space.circuit.variablesOf(claim)].some((variable) => space.doubts.has(variable))) {

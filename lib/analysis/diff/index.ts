@@ -24,8 +24,20 @@ export interface PolicyDiff {
     readonly undecided?: readonly UndecidedChange[];
 }
 
+/** For the policies of two hosts, where a listener at another address is no difference. */
+type Apart = "apart from own addresses";
+
+/** The proof alone, for when the differences are of no interest. */
+export function hasSameEffect(old: PolicyDocument, next: PolicyDocument, apart?: Apart): boolean {
+    const comparison = new Comparison([old, next]);
+    const found: Found = { changed: [], undecided: [] };
+    serverChanges(comparison, found, apart !== undefined);
+    const isSameServer = found.changed.length + found.undecided.length === 0;
+    return isSameServer && (sameRules(comparison) || whyNotSame(comparison, new Parts()) === undefined);
+}
+
 /** Both documents must be valid. The listing only words the differences: that there are none takes a proof. */
-export function diff(old: PolicyDocument, next: PolicyDocument): PolicyDiff {
+export function diff(old: PolicyDocument, next: PolicyDocument, apart?: Apart): PolicyDiff {
     const comparison = new Comparison([old, next]);
     const found: AccessDiff & Found = {
         gained: [],
@@ -33,7 +45,7 @@ export function diff(old: PolicyDocument, next: PolicyDocument): PolicyDiff {
         changed: [],
         undecided: [],
     };
-    serverChanges(comparison, found);
+    serverChanges(comparison, found, apart !== undefined);
     if (!sameRules(comparison)) {
         const [blame, parts] = [new Blame(comparison), new Parts()];
         accessDiff(comparison, blame, found);

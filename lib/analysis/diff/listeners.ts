@@ -1,12 +1,11 @@
 // Which listener of one policy is which of the other.
 import { attribute, Element, PolicyDocument, child, childrenNamed } from "../../document/tree";
+import { TRUE } from "../logic/circuit";
 import { addressNumber } from "../model/addresses";
 import { identity, signature, visible } from "../model/elements";
-import { boundAddress, Move } from "../model/listeners";
+import { boundAddress, BUILT_IN_LISTENER, Move, ownAddress } from "../model/listeners";
 import { Space } from "../model/space";
 import { Pair } from "./pair";
-
-const BUILT_IN: Element = { name: "listener", attributes: {}, children: [] };
 
 /** Equal for listeners that differ only in their id, or in how they spell their address. */
 function keyOf(listener: Element): string {
@@ -19,7 +18,7 @@ function keyOf(listener: Element): string {
 export function changedListeners(documents: Pair<PolicyDocument>): Pair<Element | undefined>[] {
     const [old, next] = documents.map(({ root }) => {
         const declared = childrenNamed(child(root, "params"), "listener");
-        return declared.length > 0 ? declared : [BUILT_IN];
+        return declared.length > 0 ? declared : [BUILT_IN_LISTENER];
     });
     if (old.map(keyOf).sort().join() === next.map(keyOf).sort().join()) {
         return [];
@@ -43,10 +42,10 @@ export function changedListeners(documents: Pair<PolicyDocument>): Pair<Element 
     ];
 }
 
-/** Those that keep their id and leave their place. One that only gets or loses a wildcard is still where it was. */
+/** Those that leave their place. One that only gets or loses a wildcard is still where it was. */
 export function movesAmong(changed: readonly Pair<Element | undefined>[], space: Space): Move[] {
     return changed.flatMap(([old, next]) => {
-        if (!old || !next || old.attributes.id !== next.attributes.id || old.pending || next.pending) {
+        if (!old || !next || old.pending || next.pending) {
             return [];
         }
         const bound = [old, next].every((listener) => boundAddress(listener) !== undefined);
@@ -56,6 +55,10 @@ export function movesAmong(changed: readonly Pair<Element | undefined>[], space:
         ) {
             return [];
         }
+        if (old.attributes.id !== next.attributes.id) {
+            // Each policy has this one alone, so every connection comes to it.
+            return { listeners: [old, next], arrives: TRUE, bound };
+        }
         const label = space.label(old, "id");
         const arrives = space.inputs.custom(`listener ${label}`, {
             path: ["listener"],
@@ -63,8 +66,14 @@ export function movesAmong(changed: readonly Pair<Element | undefined>[], space:
             read: ({ listener }) => (listener === label ? [true] : []),
             write: (situation, values) => void (values.length > 0 && (situation.listener ??= label)),
         });
-        return { id: old.attributes.id, arrives, bound };
+        return { listeners: [old, next], arrives, bound };
     });
+}
+
+/** Whether a listener only has another host's address. */
+export function isReaddressed([old, next]: Pair<Element | undefined>): boolean {
+    const rest = (listener: Element): string => signature(listener, ["id", "address"]);
+    return [old, next].every((one) => one && ownAddress(one) !== undefined) && rest(old!) === rest(next!);
 }
 
 /** Such as `main on 10.0.0.1:22`. */
@@ -72,5 +81,5 @@ export function listenerWords(listener: Element): string {
     const address = visible(listener, "address") || "*";
     const place = `${address.includes(":") ? `[${address}]` : address}:${visible(listener, "port")}`;
     const more = listener.extensionAttributes?.map((name) => `${name}=${visible(listener, name)}`) ?? [];
-    return [listener === BUILT_IN ? place : `${visible(listener, "id")} on ${place}`, ...more].join(" ");
+    return [listener === BUILT_IN_LISTENER ? place : `${visible(listener, "id")} on ${place}`, ...more].join(" ");
 }

@@ -5,7 +5,7 @@ import { OverBudget } from "../logic/variable";
 import { SERVICE_KINDS } from "../model/decision";
 import { listed, remember } from "../model/elements";
 import { METHODS } from "../model/methods";
-import { hasForks, Pick, Way } from "../model/ways";
+import { hasForks, WayPick, Way } from "../model/ways";
 import { WHAT } from "./access";
 import { Blame } from "./blame";
 import { Comparison, Place, Stage } from "./comparison";
@@ -82,21 +82,21 @@ interface Crossed extends Pairing {
 function pairingsOf(comparison: Comparison): { same: Pairing; crossed?: Crossed } {
     const { space, pick } = comparison;
     const { circuit } = space;
-    const admits = (side: Side, way: Pick): Lit => comparison.over(side, "services", way, () => TRUE);
+    const admits = (side: Side, way: WayPick): Lit => comparison.over(side, "services", way, () => TRUE);
     const connects = both((side) => comparison.over(side, "connection", pick, () => TRUE));
     const admitted = both((side) => admits(side, pick));
     const same: Pairing = { picks: [pick, pick], logins: [...connects, ...admitted] };
     if (!space.solver.possible(comparison.given("login"), ...connects, circuit.differ(...admitted))) {
         return { same };
     }
-    const other = new Pick(space);
+    const other = new WayPick(space);
     const gone = [not(admitted[1]), not(admits(0, other))];
-    const logins = [...connects, admitted[0], admits(1, other), circuit.any(gone)];
-    return { same, crossed: { picks: [pick, other], logins, gone } };
+    const logins = [...connects, admitted[0], admits(1, other)];
+    return { same, crossed: { picks: [pick, other], logins, gone, only: circuit.any(gone) } };
 }
 
 /** That the picked way has a step with this method. */
-function uses({ ways, space }: Comparison, pick: Pick, method: string): Lit {
+function uses({ ways, space }: Comparison, pick: WayPick, method: string): Lit {
     const having = ways.flatMap(({ all }) => all).filter(({ steps }) => steps.some((step) => step.method === method));
     return space.circuit.any(having.map((way) => pick.is(way)));
 }
@@ -111,7 +111,8 @@ function withNoOtherMethod(comparison: Comparison, crossed: Crossed): Pairing {
         );
     return {
         picks,
-        logins: [...logins, circuit.any(SIDES.map((side) => circuit.all([gone[side], ...suffice(side)])))],
+        logins,
+        only: circuit.any(SIDES.map((side) => circuit.all([gone[side], ...suffice(side)]))),
     };
 }
 

@@ -6,6 +6,7 @@ import { selectorWords, shortList, whoWords } from "../logins/wording";
 import { hasCertificate, Holder, issuedBy } from "../model/certificates";
 import { listed, remember, signature, visible, within } from "../model/elements";
 import { compileMatch } from "../model/selectors";
+import { extensionsOf } from "../model/space";
 import { State } from "../model/state";
 import { Comparison } from "./comparison";
 import { listenerWords } from "./listeners";
@@ -69,10 +70,10 @@ export class Who {
             circuit.all([...phrases, ...rest].map(({ fits }) => fits));
         const isAll = (phrases: readonly Phrase[]): boolean =>
             !this.possible(described(phrases), ...base, not(affected));
-        let fitting = rules.map((rule) => this.phrase(rule));
+        let fitting = rules.map((rule) => this.covering(rule, this.phrase(rule), meant));
         let limits: Phrase[] = [];
         if (!isAll(fitting)) {
-            fitting = rules.map((rule) => this.phrase(rule, this.narrowed(rule, meant)));
+            fitting = rules.map((rule) => this.covering(rule, this.phrase(rule, this.narrowed(rule, meant)), meant));
             const narrows = ({ fits }: Phrase): boolean =>
                 this.possible(described(fitting), not(fits), ...base) && !this.possible(not(fits), ...meant);
             const others = SIDES.filter((side) => rules.length > 0 && !sides.includes(side)).flatMap(selecting);
@@ -85,11 +86,23 @@ export class Who {
         return [start, which, ...new Set(limits.map(({ words }) => words))].filter(Boolean).join(" ");
     }
 
+    /** A rule also takes the logins on whose missing data its selectors fail, and any that an extension adds. */
+    private covering({ at }: Chosen, phrase: Phrase, meant: readonly Lit[]): Phrase {
+        if (!this.possible(not(phrase.fits), ...meant)) {
+            return phrase;
+        }
+        if (extensionsOf(at).length > 0) {
+            return { words: `${phrase.words}; or taken in by an extension`, fits: TRUE };
+        }
+        const lacking = `lacking the data to test "${phrase.words}"`;
+        return { words: this.possible(phrase.fits, ...meant) ? `${phrase.words}; or ${lacking}` : lacking, fits: TRUE };
+    }
+
     private withoutImplied(phrases: readonly Phrase[]): Phrase[] {
         const kept = new Set(phrases);
         for (const phrase of phrases.toReversed()) {
             const implies = (other: Phrase): boolean =>
-                other !== phrase && !this.possible(other.fits, not(phrase.fits));
+                other !== phrase && phrase.fits !== TRUE && !this.possible(other.fits, not(phrase.fits));
             if ([...kept].some(implies)) {
                 kept.delete(phrase);
             }
@@ -160,7 +173,9 @@ export class Who {
     private outsideNamesake(rule: Chosen): Phrase[] {
         const selectors = selectorsOf(this.namesake(rule));
         const { words, fits } = this.phrase({ ...rule, side: rule.side ? 0 : 1 }, selectors);
-        return words ? [{ words: `but not ${bracketed(words)}`, fits: not(fits) }] : [];
+        return words && words !== this.phrase(rule).words
+            ? [{ words: `but not ${bracketed(words)}`, fits: not(fits) }]
+            : [];
     }
 
     /** The CAs and the listeners that only one policy has. */

@@ -3,7 +3,7 @@ import { formatPlace } from "../../document/finding";
 import { printable } from "../../document/printable";
 import { Located, pathOf } from "../../document/tree";
 import { FALSE, Lit, TRUE } from "../logic/circuit";
-import { Block, DEFAULT_METHODS, Level, methodOf, Outcomes } from "../model/authentication";
+import { Block, Branch, DEFAULT_METHODS, Level, methodOf, Outcomes } from "../model/authentication";
 import { RequestKind } from "../model/decision";
 import { describeElement, listed, visible, within } from "../model/elements";
 import { Assumption } from "../model/facts";
@@ -217,7 +217,7 @@ export class Tracer {
             `${offered} The user passes one.`,
             `${offered} The user passes none.`,
         );
-        return goesOn ? [this.model.authentication.top.state] : [];
+        return goesOn ? this.branchesTried(this.model.authentication.byDefault).map(({ next }) => next.state) : [];
     }
 
     /** Gives the states in which the login can be admitted. */
@@ -242,12 +242,21 @@ export class Tracer {
             : endings;
     }
 
+    /** The client picks the method, so a way that surely succeeds is the one to show. Else all that may be open. */
+    private branchesTried(branches: readonly Branch[]): Branch[] {
+        const { outcomes, reduce } = this;
+        const open = branches.filter((branch) => reduce(outcomes.opens(branch)) !== FALSE);
+        const best = open.find(
+            (branch) => reduce(outcomes.opens(branch)) === TRUE && reduce(outcomes.from(branch.next)) === TRUE,
+        );
+        return best ? [best] : open;
+    }
+
     private block(block: Block): State[] {
         const { at } = block;
         const { outcomes } = this;
         this.extensions(block.extensions);
-        const opens = block.branches.map((branch) => this.reduce(outcomes.opens(block, branch)));
-        const open = block.branches.filter((_branch, index) => opens[index] !== FALSE);
+        const open = this.branchesTried(block.branches);
         const offered = listed(
             block.branches.flatMap(({ methods }) => methods.map(methodOf)),
             "or",
@@ -262,13 +271,8 @@ export class Tracer {
                     : "";
             this.say(at, "deny", `It asks for ${offered}, which the user cannot pass.${this.withoutCa() || plain}`);
         }
-        // The client picks the method, so a way that surely succeeds is the one to show.
-        const best = block.branches.find(
-            ({ next }, index) => opens[index] === TRUE && this.reduce(outcomes.from(next)) === TRUE,
-        );
-        return (best ? [best] : open).flatMap((branch) => {
-            const passable = (method: Located): Lit =>
-                this.reduce(outcomes.opens(block, { ...branch, methods: [method] }));
+        return open.flatMap((branch) => {
+            const passable = (method: Located): Lit => this.reduce(outcomes.opens({ methods: [method] }));
             const sure = branch.methods.filter((method) => passable(method) === TRUE).map(methodOf);
             if (sure.length > 0) {
                 const used = sure.find((method) => method !== "none");

@@ -2,7 +2,7 @@
 import { Located } from "../../document/tree";
 import { Assignment } from "../logic/candidate";
 import { Lit, not, TRUE } from "../logic/circuit";
-import { Level } from "../model/authentication";
+import { Branch, Level } from "../model/authentication";
 import { RequestKind } from "../model/decision";
 import { Model } from "../model/model";
 import { START, State } from "../model/state";
@@ -32,13 +32,18 @@ export interface Route {
     readonly ending?: Level;
 }
 
-/** @param way One that admits the login. Without it, the client takes a way that gets it furthest. */
-export function routeOf(model: Model, kind: RequestKind, assignment: Assignment, way?: Way): Route {
+/**
+ * @param login Its values, or what holds of it.
+ * @param way One that admits the login. Without it, the client takes a way that gets it furthest.
+ */
+export function routeOf(
+    model: Model,
+    kind: RequestKind,
+    login: Assignment | ((lit: Lit) => boolean),
+    way?: Way,
+): Route {
     const { connections, space } = model;
-    const { candidate } = space.aside;
-    candidate.load(assignment);
-    const holds = (lit: Lit): boolean => candidate.holds(lit);
-
+    const holds = typeof login === "function" ? login : space.truthUnder(login);
     const index = connections.order.winner(holds);
     const at = index === undefined ? undefined : connections.items[index];
     const reachable = holds(model.reachable);
@@ -92,8 +97,15 @@ function authenticate(
             ending,
         };
     };
+    const onward = (branches: readonly Branch[]): Level | undefined => {
+        const open = branches.filter((branch) =>
+            way ? way.levels.slice(1).includes(branch.next) : holds(outcomes.opens(branch)),
+        );
+        const furthest = [outcomes, model.authenticates].map(({ from }) => open.find(({ next }) => holds(from(next))));
+        return (furthest.find(Boolean) ?? open.at(0))?.next;
+    };
     if (authentication.builtIn) {
-        return end(way || holds(model.authenticates.whole) ? authentication.top : undefined);
+        return end(onward(authentication.byDefault));
     }
     for (let level = authentication.top; ;) {
         const index = level.choice.order.winner(holds);
@@ -104,14 +116,11 @@ function authenticate(
         const block = level.blocks[index];
         chosen.push(block.at);
         states.push(level.state);
-        const open = block.branches.filter(
-            (branch) => way?.levels.includes(branch.next) ?? holds(outcomes.opens(block, branch)),
-        );
-        if (open.length === 0 || holds(level.choice.matches[index].error) || !holds(block.mapped)) {
+        const next = onward(block.empty && holds(space.rival("empty-block-admits")) ? block.instead : block.branches);
+        if (!next || holds(level.choice.matches[index].error) || !holds(block.mapped)) {
             return end();
         }
-        const furthest = [outcomes, model.authenticates].map(({ from }) => open.find(({ next }) => holds(from(next))));
-        level = (furthest.find(Boolean) ?? open[0]).next;
+        level = next;
     }
 }
 

@@ -2,7 +2,11 @@
 import { kindOf } from "../../document/compare";
 import { attribute, Element, isSecret, Located, TEXT } from "../../document/tree";
 import { attributeSpec } from "../../schema/elements";
-import { describeElement, listed, remember, visible, within } from "../model/elements";
+import { methodOf } from "../model/authentication";
+import { applicationKey, isForced } from "../model/commands";
+import { ServiceKind } from "../model/decision";
+import { allows, describeElement, listed, remember, visible, within } from "../model/elements";
+import { sftpElements } from "../model/rule";
 
 const MOST_ITEMS = 8;
 const LONGEST_TEXT = 60;
@@ -106,4 +110,49 @@ export function settingWords(element: Element): string {
     ]
         .filter(Boolean)
         .join(" ");
+}
+
+export function methodWords(method: Located): string {
+    const submethods = within(method).map(({ element }) => element.name.replace("submethod-", ""));
+    const name = methodOf(method) === "none" ? "no credential" : methodOf(method);
+    return submethods.length > 0 ? `${name} (${submethods.join(", ")})` : name;
+}
+
+/** What limits a rule puts on one kind of request. */
+export function serviceDetails(rule: Located, kind: ServiceKind): string[] {
+    const jail = ({ element }: Located): string[] =>
+        element.attributes.chroot === undefined ? [] : [`jailed in ${visible(element, "chroot")}`];
+    switch (kind) {
+        case "terminal":
+            return within(rule, "terminal").flatMap(jail);
+        case "sftp":
+            return sftpElements(rule).filter(allows).flatMap(jail);
+        case "subsystem":
+            return within(rule, "subsystem")
+                .filter((at) => allows(at) && at.element.attributes.type !== "sftp")
+                .map(({ element }) => visible(element, "type"));
+        case "command":
+            return within(rule, "command").flatMap((at) => {
+                const key = applicationKey(at);
+                return [
+                    ...(key
+                        ? [`${isForced(at) ? "forced" : visible(at.element, "action")}: ${visible(at.element, key)}`]
+                        : []),
+                    ...jail(at),
+                ];
+            });
+        case "local":
+        case "remote": {
+            const elements = within(rule, `tunnel-${kind}`);
+            const words = (at: Located): string => {
+                const ends = within(at).map(
+                    ({ element }) => `${element.name === "src" ? "from " : ""}${endpointWords(element)}`,
+                );
+                return `${attribute(at.element, "action") === "deny" ? "not " : ""}${ends.join(", ") || "any other"}`;
+            };
+            return elements.some((at) => within(at).length > 0) ? elements.map(words) : [];
+        }
+        default:
+            return [];
+    }
 }

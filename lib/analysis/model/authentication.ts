@@ -1,6 +1,6 @@
 import { Element, Located, pathOf } from "../../document/tree";
 import { METHOD_ELEMENTS } from "../../schema/elements";
-import { FALSE, Lit, TRUE } from "../logic/circuit";
+import { constant, FALSE, Lit, TRUE } from "../logic/circuit";
 import { Holder } from "./certificates";
 import { bodyOf, remember, within } from "./elements";
 import { LoginMethod } from "./methods";
@@ -10,6 +10,11 @@ import { START, State, stateKey } from "./state";
 import { Surroundings } from "./tests";
 
 export const DEFAULT_METHODS: readonly LoginMethod[] = ["gssapi", "publickey", "keyboard-interactive", "password"];
+
+const DEFAULT_ELEMENTS: readonly Located[] = DEFAULT_METHODS.map((method) => ({
+    element: { name: `auth-${method}`, attributes: {}, children: [] },
+    position: 1,
+}));
 
 const HOLDERS: Partial<Record<LoginMethod, Holder>> = { publickey: "certificate", hostbased: "hostCertificate" };
 
@@ -30,6 +35,8 @@ export interface Block {
     readonly extensions: readonly Extension[];
     /** Whether it is at the top, allows, and has neither methods nor children. */
     readonly empty: boolean;
+    /** For an empty one, the branches that it has under the rival reading. */
+    readonly instead: readonly Branch[];
 }
 
 export interface Branch {
@@ -46,9 +53,7 @@ export interface Outcomes {
     readonly whole: Lit;
     from(level: Level): Lit;
     /** That the user gets past a branch's methods. */
-    opens(block: Block, branch: Branch): Lit;
-    /** That the user passes one of these methods. */
-    passes(methods: readonly Located[]): Lit;
+    opens(branch: Pick<Branch, "methods">): Lit;
 }
 
 export function methodOf({ element }: Located): LoginMethod | "none" {
@@ -63,6 +68,8 @@ export function takesPassword(element: Element | undefined): boolean {
 
 export class Authentication {
     readonly top: Level;
+    /** The built-in methods, where they apply. */
+    readonly byDefault: readonly Branch[];
     /** Every level, parents first. */
     readonly levels: Level[] = [];
     /** The extensions that could bear on any chain. */
@@ -77,6 +84,7 @@ export class Authentication {
     ) {
         this.extensions = [section, ...within(section, "auth-file-modes")].flatMap(extensionsOf);
         this.top = this.level(undefined, START);
+        this.byDefault = this.builtIn ? this.branches(undefined, START, DEFAULT_ELEMENTS) : [];
         this.levels.reverse();
     }
 
@@ -87,7 +95,7 @@ export class Authentication {
 
     /** The states in which a login can be admitted. */
     get endings(): Level[] {
-        return this.builtIn ? [this.top] : this.levels.filter(({ parent }) => parent);
+        return this.builtIn ? this.byDefault.map(({ next }) => next) : this.levels.filter(({ parent }) => parent);
     }
 
     /**
@@ -102,31 +110,28 @@ export class Authentication {
             const able = passes ? passes(method, at?.element) : space.inputs.method(method);
             return holder ? circuit.and(able, this.surroundings.takes(holder, at)) : able;
         };
-        const byDefault = circuit.any(DEFAULT_METHODS.map((method) => can(method)));
-        const passesOne = (methods: readonly Located[]): Lit =>
-            circuit.any(methods.map((at) => (methodOf(at) === "none" ? TRUE : can(methodOf(at) as LoginMethod, at))));
-        const opens = (block: Block, { methods }: Branch): Lit => {
-            if (methods.length === 0) {
-                return block.empty ? circuit.choose(space.rival("empty-block-admits"), byDefault, TRUE) : TRUE;
-            }
-            return passesOne(methods);
-        };
+        const passed = (at: Located): Lit => (methodOf(at) === "none" ? TRUE : can(methodOf(at) as LoginMethod, at));
+        const opens: Outcomes["opens"] = ({ methods }) =>
+            methods.length === 0 ? TRUE : circuit.any(methods.map(passed));
+        const onward = (branches: readonly Branch[]): Lit =>
+            circuit.any(branches.map((branch) => circuit.and(opens(branch), from(branch.next))));
         const through = (block: Block): Lit => {
-            const ways = block.branches.map((branch) => circuit.and(opens(block, branch), from(branch.next)));
+            const rival = block.empty ? space.rival("empty-block-admits") : FALSE;
+            const ways = circuit.choose(rival, onward(block.instead), onward(block.branches));
             const content =
                 block.extensions.length > 0 ? `${bodyOf(block.at)} ${stateKey(block.branches[0].next.state)}` : "";
-            return space.unless(block.extensions, circuit.and(block.mapped, circuit.any(ways)), content);
+            return space.unless(block.extensions, circuit.and(block.mapped, ways), content);
         };
         const results = new Map<Level, Lit>();
         const from = (level: Level): Lit =>
             remember(results, level, () => {
-                const allowed = level.parent ? space.says(level.parent, "action", "allow") : FALSE;
+                const allowed = level.parent ? space.says(level.parent, "action", "allow") : constant(this.builtIn);
                 const endsHere =
                     allowed === FALSE || level.choice.order.any === TRUE ? FALSE : circuit.and(allowed, then(level));
                 return level.choice.select((index) => through(level.blocks[index]), endsHere);
             });
-        const admitted = this.builtIn ? circuit.and(byDefault, then(this.top)) : from(this.top);
-        return { whole: space.unless(this.extensions, admitted), from, opens, passes: passesOne };
+        const admitted = this.builtIn ? onward(this.byDefault) : from(this.top);
+        return { whole: space.unless(this.extensions, admitted), from, opens };
     }
 
     private level(parent: Located | undefined, state: State): Level {
@@ -142,17 +147,8 @@ export class Authentication {
         });
     }
 
-    private block(at: Located, before: State, topLevel: boolean): Block {
-        const { space } = this.surroundings;
+    private branches(at: Located | undefined, state: State, methods: readonly Located[]): Branch[] {
         const { tested } = this;
-        const methods = within(at, ...METHOD_ELEMENTS);
-        const [mapper] = within(at, "mapper");
-        const state: State = {
-            ...before,
-            account: within(at, "set-user")[0] ?? before.account,
-            group: at.element.attributes["set-group"] === undefined ? before.group : at,
-            writers: tested.has("blackboard") ? [...before.writers, ...within(at, "set-blackboard", "mapper")] : [],
-        };
         const after = (method?: Located): State => {
             const name = method && methodOf(method);
             if (name === "publickey" && (tested.has("certificate") || tested.has("publickey-passed"))) {
@@ -164,14 +160,33 @@ export class Authentication {
         };
         const byLevel = new Map<Level, Located[]>(methods.length === 0 ? [[this.level(at, state), []]] : []);
         methods.forEach((method) => remember(byLevel, this.level(at, after(method)), () => []).push(method));
+        return [...byLevel].map(([next, alternatives]) => ({ next, methods: alternatives }));
+    }
 
+    private block(at: Located, before: State, topLevel: boolean): Block {
+        const { space } = this.surroundings;
+        const { tested } = this;
+        const methods = within(at, ...METHOD_ELEMENTS);
+        const [mapper] = within(at, "mapper");
+        const state: State = {
+            ...before,
+            account: within(at, "set-user")[0] ?? before.account,
+            group: at.element.attributes["set-group"] === undefined ? before.group : at,
+            writers: tested.has("blackboard") ? [...before.writers, ...within(at, "set-blackboard", "mapper")] : [],
+        };
+        const empty =
+            topLevel &&
+            methods.length === 0 &&
+            within(at, "authentication").length === 0 &&
+            at.element.attributes.action !== "deny";
         const command = mapper && space.label(mapper.element, "command");
         const own = within(at).filter(
             ({ element }) => element.name !== "selector" && element.name !== "authentication",
         );
         return {
             at,
-            branches: [...byLevel].map(([next, alternatives]) => ({ next, methods: alternatives })),
+            branches: this.branches(at, state, methods),
+            instead: empty ? this.branches(at, state, DEFAULT_ELEMENTS) : [],
             mapped: mapper
                 ? space.inputs.flag(
                       ["mappers", command, "succeeds"],
@@ -179,11 +194,7 @@ export class Authentication {
                   )
                 : TRUE,
             extensions: [...extensionsOf(at), ...own.flatMap(extensionsBelow)],
-            empty:
-                topLevel &&
-                methods.length === 0 &&
-                within(at, "authentication").length === 0 &&
-                at.element.attributes.action !== "deny",
+            empty,
         };
     }
 }

@@ -1,14 +1,17 @@
 import { attribute, Element, Located } from "../../document/tree";
 import { Lit, not, TRUE } from "../logic/circuit";
-import { addressInterval, addressNumber, IPV4, WILDCARDS } from "./addresses";
+import { addressInterval, addressNumber, IPV4, LOOPBACK, WILDCARDS } from "./addresses";
 import { within } from "./elements";
 import { Count, PORTS } from "./inputs";
 import { Space } from "./space";
 import { ValueReader } from "./values";
 
+export const BUILT_IN_LISTENER: Element = { name: "listener", attributes: {}, children: [] };
+
 /** A listener that the other of two policies has in another place. */
 export interface Move {
-    readonly id: string;
+    /** As each policy has it. */
+    readonly listeners: readonly Element[];
     /** That the connection comes to this listener, wherever each policy has it. */
     readonly arrives: Lit;
     /** Whether both policies bind it to one address, so that the address goes with it. */
@@ -19,6 +22,14 @@ export interface Move {
 export function boundAddress({ attributes }: Element): bigint | undefined {
     const address = attributes.address === undefined ? undefined : addressNumber(attributes.address);
     return WILDCARDS.some(({ low }) => low === address) ? undefined : address;
+}
+
+/** A bound address that names this very host, as loopback does not. */
+export function ownAddress(listener: Element): bigint | undefined {
+    const address = boundAddress(listener);
+    return address === undefined || LOOPBACK.some(({ low, high }) => low <= address && address <= high)
+        ? undefined
+        : address;
 }
 
 /** Which listener a connection reaches follows from the server's address and port, so an id is only a name. */
@@ -45,7 +56,7 @@ export class Listeners {
     get listening(): Lit {
         const { circuit, inputs } = this.space;
         return this.all.length === 0
-            ? inputs.fits(this.port, { low: 22n, high: 22n })
+            ? this.placed(inputs.fits(this.port, { low: 22n, high: 22n }))
             : this.placed(circuit.any(this.all.map((listener) => this.covers(listener))));
     }
 
@@ -65,8 +76,8 @@ export class Listeners {
     /** A condition on the server's address and port, for a connection that may be following a moved listener. */
     placed(condition: Lit): Lit {
         const { circuit } = this.space;
-        return this.moves.reduceRight((otherwise, { id, arrives, bound }) => {
-            const { element } = this.all.find((listener) => listener.element.attributes.id === id)!;
+        return this.moves.reduceRight((otherwise, { listeners, arrives, bound }) => {
+            const element = listeners.find((one) => this.all.some((own) => own.element === one)) ?? BUILT_IN_LISTENER;
             const there = circuit.given((variable) => {
                 if (variable === this.port) {
                     return [BigInt(attribute(element, "port")!)];

@@ -9,6 +9,7 @@ import {
     walk,
 } from "../../document/tree";
 import { isLaterAttribute, isLaterElement } from "../../schema/later-names";
+import { Assignment, Candidate } from "../logic/candidate";
 import { Circuit, constant, Known, Lit } from "../logic/circuit";
 import { Solver } from "../logic/solver";
 import { flagVariable, Variable } from "../logic/variable";
@@ -41,6 +42,7 @@ export class Space {
     readonly lists = new Map<string, readonly Lit[]>();
     /** For each distinct body of a service rule, what it grants of each kind of request. */
     readonly bodies = new Map<string, Record<string, Lit>>();
+    private readonly reader = new Candidate(this.circuit);
     private readonly doubtByKey = new Map<string, Lit>();
     private readonly labels = new Map<string, string>();
 
@@ -119,6 +121,12 @@ export class Space {
         return hidden ? remember(this.labels, value, () => `[secret ${this.labels.size + 1}]`) : value;
     }
 
+    /** Tells what holds under these values, until the next call. No search disturbs it. */
+    truthUnder(assignment: Assignment): (lit: Lit) => boolean {
+        this.reader.load(assignment);
+        return (lit) => this.reader.holds(lit);
+    }
+
     known(situation: Situation, readings: "main" | "all"): Known {
         return (variable) =>
             readings === "main" && this.doubts.get(variable)?.kind === "rival"
@@ -176,7 +184,13 @@ export function extensionsOf(at: Located | undefined): Extension[] {
     return [...attributes, ...children];
 }
 
-/** The same, at any depth. */
+/** Those of a policy that could let in other logins. One in a service rule bears only on the logins that get it. */
+export function extensionsOutsideRules(root: Located): Extension[] {
+    const inRule = (at?: Located): boolean => at !== undefined && (at.element.name === "rule" || inRule(at.parent));
+    return extensionsBelow(root).filter(({ at }) => !inRule(at));
+}
+
+/** The same as `extensionsOf`, at any depth. */
 export function extensionsBelow(at: Located): Extension[] {
     if (at.element.children.length === 0) {
         return extensionsOf(at);

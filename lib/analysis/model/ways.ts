@@ -4,7 +4,7 @@ import { FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { literalPattern } from "../logic/pattern";
 import { Strings } from "../logic/strings";
 import { OverBudget, Variable } from "../logic/variable";
-import { Authentication, Block, DEFAULT_METHODS, Level, methodOf, Outcomes } from "./authentication";
+import { Authentication, Block, Branch, Level, methodOf, Outcomes } from "./authentication";
 import { remember } from "./elements";
 import { Space } from "./space";
 
@@ -32,20 +32,16 @@ interface Node extends Way {
 
 const MOST_WAYS = 200_000;
 
-const BUILT_IN: readonly Located[] = DEFAULT_METHODS.map((method) => ({
-    element: { name: `auth-${method}`, attributes: {}, children: [] },
-    position: 1,
-}));
-
 export const endingOf = ({ levels }: Way): Level => levels.at(-1)!;
 
 /** Whether the method that a client picks can decide which blocks and rules it meets afterwards. */
-export function hasForks({ levels }: Authentication): boolean {
-    return levels.some(({ blocks }) => blocks.some(({ branches }) => branches.length > 1));
+export function hasForks({ levels, byDefault }: Authentication): boolean {
+    const forks = ({ branches, instead }: Block): boolean => branches.length > 1 || instead.length > 1;
+    return byDefault.length > 1 || levels.some(({ blocks }) => blocks.some(forks));
 }
 
 /** The way that a client takes, as something that a question can ask about. */
-export class Pick {
+export class WayPick {
     readonly variable = new Variable(new Strings("", "text"));
     private readonly atoms = new Map<string, Lit>();
 
@@ -119,7 +115,7 @@ export class Ways {
         }
         const way = { name: steps.map(({ method }) => method).join(", then ") || "no credential", steps, levels };
         const onward = this.offersBuiltIn(way)
-            ? [this.passing(way, endingOf(way), BUILT_IN, BUILT_IN, TRUE)]
+            ? [this.passing(way, this.authentication.byDefault, TRUE)]
             : endingOf(way).blocks.map((block) => this.past(way, block));
         const node = { ...way, onward };
         if (this.ends(way) !== FALSE) {
@@ -128,36 +124,28 @@ export class Ways {
         return node;
     }
 
-    private past(way: Way, block: Block): Node["onward"][number] {
+    private past(way: Way, { branches, instead, empty, mapped }: Block): Node["onward"][number] {
         const { circuit } = this.space;
-        const offered = block.branches.flatMap(({ methods }) => methods);
-        if (offered.length > 0) {
-            return block.branches.flatMap(({ methods, next }) =>
-                this.passing(way, next, methods, offered, block.mapped),
-            );
-        }
-        const [{ next }] = block.branches;
-        const asks = block.empty ? this.space.rival("empty-block-admits") : FALSE;
+        const rival = empty ? this.space.rival("empty-block-admits") : FALSE;
         return [
-            { opens: circuit.and(block.mapped, not(asks)), node: this.node([...way.levels, next], way.steps) },
-            ...(block.empty ? this.passing(way, next, BUILT_IN, BUILT_IN, circuit.and(block.mapped, asks)) : []),
+            ...this.passing(way, branches, circuit.and(mapped, not(rival))),
+            ...this.passing(way, instead, circuit.and(mapped, rival)),
         ];
     }
 
-    private passing(
-        { levels, steps }: Way,
-        next: Level,
-        methods: readonly Located[],
-        all: readonly Located[],
-        provided: Lit,
-    ): Node["onward"][number] {
-        const offered = [...new Set(all.map(methodOf))];
-        return [...new Set(methods.map(methodOf))].map((method) => {
-            const elements = methods.filter((at) => methodOf(at) === method);
-            return {
-                opens: this.space.circuit.and(provided, this.able.passes(elements)),
-                node: this.node([...levels, next], [...steps, { method, elements, offered }]),
-            };
+    private passing({ levels, steps }: Way, branches: readonly Branch[], provided: Lit): Node["onward"][number] {
+        const offered = [...new Set(branches.flatMap(({ methods }) => methods.map(methodOf)))];
+        return branches.flatMap(({ methods, next }) => {
+            if (methods.length === 0) {
+                return { opens: provided, node: this.node([...levels, next], steps) };
+            }
+            return [...new Set(methods.map(methodOf))].map((method) => {
+                const elements = methods.filter((at) => methodOf(at) === method);
+                return {
+                    opens: this.space.circuit.and(provided, this.able.opens({ methods: elements })),
+                    node: this.node([...levels, next], [...steps, { method, elements, offered }]),
+                };
+            });
         });
     }
 }

@@ -2,13 +2,12 @@
 import { matchesEveryone } from "../../document/credentials";
 import { Located } from "../../document/tree";
 import { METHOD_ELEMENTS } from "../../schema/elements";
-import { whoWords } from "../logins/wording";
+import { methodWords, whoWords } from "../logins/wording";
 import { DEFAULT_METHODS } from "../model/authentication";
 import { allows, listed, visible, within } from "../model/elements";
 import { Model } from "../model/model";
 import { extensionsOf } from "../model/space";
 import { Markup, markup } from "./html";
-import { methodWords } from "./ways-in";
 
 interface Box {
     readonly title: string;

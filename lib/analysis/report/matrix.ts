@@ -6,7 +6,7 @@ import { OverBudget } from "../logic/variable";
 import { ServiceKind } from "../model/decision";
 import { remember } from "../model/elements";
 import { Model } from "../model/model";
-import { extensionsBelow } from "../model/space";
+import { extensionsOutsideRules } from "../model/space";
 import { START } from "../model/state";
 import { isPrivileged } from "../model/tests";
 import { Content, lines, Markup, markup, small, table } from "./html";
@@ -68,8 +68,7 @@ function admissionOf(model: Model): { rows: Row[]; admission: Admission } {
     const waysIn = new WaysIn(model);
     const elevated = waysIn.ending((state) => (state.account ? isPrivileged(space, state) : FALSE));
     const connects = [model.possible("login"), model.connects(() => TRUE, "as known")];
-    const inRule = (at?: Located): boolean => at !== undefined && (at.element.name === "rule" || inRule(at.parent));
-    const more = extensionsBelow(model.root).some(({ at }) => !inRule(at)) && "and perhaps otherwise, by an extension";
+    const more = extensionsOutsideRules(model.root).length > 0 && "and perhaps otherwise, by an extension";
     const admission: Admission = ({ fits, arrivals, where }) => {
         // The row's own selectors come first, or the search would try each connection rule against them.
         const goals = [fits, ...connects, circuit.any(arrivals)];

@@ -3,12 +3,11 @@ import { Located } from "../../document/tree";
 import { Lit, not, TRUE } from "../logic/circuit";
 import { Solver } from "../logic/solver";
 import { OverBudget } from "../logic/variable";
-import { whoWords } from "../logins/wording";
-import { methodOf } from "../model/authentication";
-import { listed, remember, visible, within } from "../model/elements";
+import { methodWords, whoWords } from "../logins/wording";
+import { listed, remember, visible } from "../model/elements";
 import { Model } from "../model/model";
 import { State } from "../model/state";
-import { endingOf, hasForks, Pick, Step, Way, Ways } from "../model/ways";
+import { endingOf, hasForks, WayPick, Step, Way, Ways } from "../model/ways";
 import { badge, Content, markup, small } from "./html";
 
 /** A cell names this many connection rules or chains, and then says that there are more. */
@@ -18,17 +17,11 @@ const MOST_SEARCHES = 100;
 const LISTING_STEPS = 500_000;
 const LEAST_STEPS = 50;
 
-export function methodWords(method: Located): string {
-    const submethods = within(method).map(({ element }) => element.name.replace("submethod-", ""));
-    const name = methodOf(method) === "none" ? "no credential" : methodOf(method);
-    return submethods.length > 0 ? `${name} (${submethods.join(", ")})` : name;
-}
-
 const stepWords = ({ elements }: Step): string => listed([...new Set(elements.map(methodWords))], "or");
 
 export class WaysIn {
     private readonly ways: Ways;
-    private readonly pick: Pick;
+    private readonly pick: WayPick;
     private readonly lister: Solver;
     /** The ways that end at each block. Where no method leads apart from another, a login has all of them or none. */
     private readonly alike?: Map<Located | undefined, Way[]>;
@@ -37,7 +30,7 @@ export class WaysIn {
     constructor(private readonly model: Model) {
         const { authentication, services, space } = model;
         this.ways = new Ways(authentication, space);
-        this.pick = new Pick(space);
+        this.pick = new WayPick(space);
         const steps = Math.ceil(LISTING_STEPS / (services.groups.length + 1));
         this.lister = new Solver(space.circuit, Math.max(LEAST_STEPS, steps));
         if (!hasForks(authentication)) {

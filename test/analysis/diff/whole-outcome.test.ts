@@ -60,6 +60,13 @@ describe("diff, over the whole outcome", () => {
         assert.deepEqual(headings(auth("/bin/m"), auth("SECRET:/bin/m")), []);
     });
 
+    it("leaves a key behind after the built-in methods, as after those written out", () => {
+        const services = `${group("g", "publickey-passed")}<rule/>`;
+        const all = `<auth-gssapi/>${KEY}<auth-keyboard-interactive/>${PASSWORD}`;
+        assert.equal(verdict(policy({ auth: "", services }), "terminal"), "allow");
+        assert.deepEqual(headings({ auth: "", services }, { auth: block(all), services }), []);
+    });
+
     it("sees steps change places, and a jail go with a way that is new", () => {
         assert.deepEqual(headings(chain(KEY, PASSWORD), chain(PASSWORD, KEY)), [
             "~ Changes authentication steps for all logins: publickey, then password → password, then publickey.",
@@ -137,6 +144,13 @@ describe("diff, on listeners", () => {
         ]);
     });
 
+    it("follows the only listener, whatever it is called", () => {
+        const auth = block(select('interface address="192.0.2.1"') + KEY);
+        assert.deepEqual(headings({ params: '<listener id="l" port="23"/>', auth }, { auth }), [
+            "~ Changes listener: l on *:23 → *:22.",
+        ]);
+    });
+
     it("takes ::0 for ::", () => {
         assert.equal(verdict(policyIn("wildcard-listener"), { serverAddress: "2001:db8::1" }), "allow");
         assert.deepEqual(headings(listening('address="::"'), listening('address="::0"')), []);
@@ -203,6 +217,17 @@ describe("diff's words", () => {
                 "Changes subsystem sftp for all logins: audit yes → audit no.",
             ],
         );
+    });
+
+    it("name those on whose missing data a new selector fails, not those who fit it", () => {
+        assert.deepEqual(headings(chain(KEY), chain(KEY, select('ip fqdn="pc.corp"'))), [
+            '- Loses login by publickey: some logins that fit [lacking the data to test "from pc.corp"]',
+        ]);
+    });
+
+    it("do not say all of steps that some had already", () => {
+        const lines = headings(chain("", select('user-group name="h"') + KEY), chain("", KEY));
+        assert.match(lines.join("\n"), /authentication steps for some logins/);
     });
 
     it("say what goes with a login", () => {
