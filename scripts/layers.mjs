@@ -3,7 +3,7 @@ import { dirname, join, relative, resolve, sep } from "node:path";
 
 const LIB = join(import.meta.dirname, "../lib");
 
-const FORMAT = ["schema", "document"];
+const FORMAT = ["schema", "document", "host-lists"];
 const MODEL = [...FORMAT, "analysis/logic", "analysis/model"];
 const LOGINS = [...MODEL, "analysis/logins"];
 const OPTIONS = [...FORMAT, "constructs/mapping", "constructs/options"];
@@ -17,6 +17,7 @@ const STATE = [...DEPLOY, "deploy/content", "resources/state"];
  * `name/*` stands for that part with all parts inside it.
  */
 const LAYERS = {
+    "host-lists": [],
     schema: [],
     document: ["schema"],
 
@@ -27,7 +28,9 @@ const LAYERS = {
     "analysis/diff": LOGINS,
     "analysis/guarantees": LOGINS,
     "analysis/lint": [...LOGINS, "analysis/guarantees"],
-    "analysis/report": [...LOGINS, "analysis/guarantees", "analysis/lint"],
+    "analysis/report": [...LOGINS, "analysis/guarantees", "analysis/lint", "analysis/survey"],
+    "analysis/survey": [...LOGINS, "analysis/diff"],
+    "analysis/who": LOGINS,
 
     "constructs/mapping": FORMAT,
     "constructs/options": [...OPTIONS, "constructs/listener"],

@@ -5,8 +5,10 @@ import { explainCommand } from "./commands/explain";
 import { importCommand } from "./commands/import";
 import { lintCommand } from "./commands/lint";
 import { reportCommand } from "./commands/report";
+import { surveyCommand } from "./commands/survey";
 import { synthCommand } from "./commands/synth";
 import { validateCommand } from "./commands/validate";
+import { whoCommand } from "./commands/who";
 import { EXIT, findingsOf, mentionFindings, printMessage, Unanswerable } from "./outcome";
 import { refusingRepeats } from "./repeated-flags";
 
@@ -24,6 +26,8 @@ async function main(): Promise<void> {
         synthCommand(),
         validateCommand(),
         importCommand(),
+        surveyCommand(),
+        whoCommand(),
         explainCommand(),
         lintCommand(),
         diffCommand(),

@@ -24,15 +24,6 @@ export function printMessage(text: string): void {
     process.stderr.write(`${text}\n`);
 }
 
-/** Findings that are the command's result. */
-export function printFindings(findings: readonly Finding[], json?: boolean): void {
-    if (json) {
-        printJson({ findings });
-    } else {
-        printResult(findings.map(formatFinding).join("\n") || "No findings.");
-    }
-}
-
 /** Findings that come beside the command's result. */
 export function mentionFindings(findings: readonly Finding[]): void {
     findings.forEach((found) => printMessage(formatFinding(found)));

@@ -9,7 +9,7 @@ export { digestOf } from "./content/digest";
 export { DeployError } from "./errors";
 export type { FailureKind, Step } from "./errors";
 export { withRemoteFiles } from "./protocol/fetch";
-export type { ReadRemoteFile, RemoteFile } from "./protocol/fetch";
+export type { HostFacts, ReadRemoteFile, RemoteFile } from "./protocol/fetch";
 export { inspectFleet, restoreFleet, rollOut } from "./fleet";
 export type { Inspected } from "./protocol/inspect";
 export type * from "./types";

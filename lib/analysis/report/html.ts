@@ -46,6 +46,7 @@ export function table(kind: string, headings: readonly string[], rows: readonly 
 export const STYLE = new Markup(`
 body { font: 14px/1.4 system-ui, sans-serif; color: #1b2430; background: #fff; max-width: 1240px; margin: 24px auto; padding: 0 20px; }
 h1 { font-size: 24px; margin: 0 0 4px; overflow-wrap: anywhere; }
+h1.variant { font-size: 20px; margin-top: 40px; break-before: page; }
 h2 { font-size: 17px; margin: 28px 0 4px; padding-bottom: 4px; border-bottom: 2px solid #1b2430; break-after: avoid; }
 p { margin: 4px 0 10px; color: #48525f; }
 h2 + p { break-after: avoid; }

@@ -1,17 +1,20 @@
 import { Command } from "commander";
 import type * as analysis from "../../analysis/diff";
-import { LoadOptions, POLICY_HELP, withLoadOptions } from "../load";
-import { loadAnalysable } from "../load-analysable";
 import { EXIT, printJson, printMessage, printResult } from "../outcome";
+import { documentIn, readOne, SOURCE_HELP, SourceOptions, withSourceOptions } from "../sources";
 
 export function diffCommand(): Command {
-    const command = withLoadOptions(new Command("diff"))
+    const command = new Command("diff")
         .description("say who gains and who loses what; status 0 same effect, 1 different, 2 could not tell")
-        .argument("<old>", POLICY_HELP)
+        .argument("<old>", SOURCE_HELP)
         .argument("<new>", "the policy that replaces it")
-        .option("--json", "print { gained, lost, changed }")
-        .action(async (oldPath: string, newPath: string, options: LoadOptions & { readonly json?: boolean }) => {
-            const [old, next] = [await loadAnalysable(oldPath, options), await loadAnalysable(newPath, options)];
+        .option("--json", "print { gained, lost, changed }");
+    return withSourceOptions(command).action(
+        async (oldPath: string, newPath: string, options: SourceOptions & { readonly json?: boolean }) => {
+            const [old, next] = [
+                await documentIn(await readOne(oldPath, options)),
+                await documentIn(await readOne(newPath, options)),
+            ];
             const { diff, summarizeDiff } = module.require("../../analysis/diff") as typeof analysis;
             const result = diff(old.document, next.document);
             const lines = summarizeDiff(result);
@@ -24,6 +27,6 @@ export function diffCommand(): Command {
             }
             const differs = [result.gained, result.lost, result.changed].some((entries) => entries.length > 0);
             process.exitCode = differs ? EXIT.no : result.undecided ? EXIT.unanswered : EXIT.fine;
-        });
-    return command;
+        },
+    );
 }

@@ -3,13 +3,13 @@ import type * as analysis from "../../analysis/explain";
 import { Login, LoginCertificate, QuestionError } from "../../analysis/logins/login";
 import { METHODS } from "../../analysis/model/methods";
 import { attributeSpec } from "../../schema/elements";
-import { LoadOptions, POLICY_HELP, withLoadOptions } from "../load";
-import { loadAnalysable } from "../load-analysable";
 import { EXIT, printJson, printMessage, printResult, Unanswerable } from "../outcome";
+import { documentIn, readOne, SOURCE_HELP, SourceOptions, withSourceOptions } from "../sources";
+import { repeated, withoutSourceOptions } from "../sources/options";
 
 type Entry = readonly [key: string, value: string | undefined];
 
-interface ExplainOptions extends LoadOptions, Partial<Pick<Login, "user" | "ip" | "request" | "uid" | "listener">> {
+interface ExplainOptions extends SourceOptions, Partial<Pick<Login, "user" | "ip" | "request" | "uid" | "listener">> {
     readonly group?: string[];
     readonly gid?: number[];
     readonly method?: Login["methods"];
@@ -25,10 +25,6 @@ interface ExplainOptions extends LoadOptions, Partial<Pick<Login, "user" | "ip" 
 
 const STATUS = { allow: EXIT.fine, deny: EXIT.no, unknown: EXIT.unanswered };
 const SINGLE_FIELDS = ["issuer-name", "subject-name", "serial-number"];
-
-function repeated<Item>(read: (text: string) => Item): (text: string, earlier?: Item[]) => Item[] {
-    return (text, earlier = []) => [...earlier, read(text)];
-}
 
 function refuse(message: string): never {
     throw new InvalidArgumentError(message);
@@ -75,9 +71,9 @@ function jsonObject(text: string): object {
 }
 
 export function explainCommand(): Command {
-    return withLoadOptions(new Command("explain"))
+    const command = new Command("explain")
         .description("show what the server does with one login; status 0 allow, 1 deny, 2 unknown")
-        .argument("<policy>", POLICY_HELP)
+        .argument("<source>", SOURCE_HELP)
         .option("--user <name>", "the login name")
         .option("--ip <address>", "the client's address")
         .option("--group <name>", "a group of the user; repeatable (default: none)", repeated(String))
@@ -119,32 +115,32 @@ export function explainCommand(): Command {
         )
         .addOption(new Option("--mapper <answer>", "what every mapper answers").choices(["success", "failure"]))
         .option("--login <json>", "a whole login, such as a witness; other flags override its fields", jsonObject)
-        .option("--json", "print { verdict, trace, assumptions }")
-        .action(async (path: string, options: ExplainOptions) => {
-            const login = loginOf(options);
-            const { document } = await loadAnalysable(path, options);
-            const { explain, formatExplanation } = module.require("../../analysis/explain") as typeof analysis;
-            let explanation: analysis.Explanation;
-            try {
-                explanation = explain(document, login);
-            } catch (error) {
-                throw error instanceof QuestionError ? new Unanswerable(error.message) : error;
-            }
-            if (options.json) {
-                printJson(explanation);
-            } else {
-                printResult(formatExplanation(explanation));
-            }
-            if (login.methods === undefined && explanation.verdict === "deny") {
-                printMessage("No --method was given, so this is the answer for a user with no credential.");
-            }
-            process.exitCode = STATUS[explanation.verdict];
-        });
+        .option("--json", "print { verdict, trace, assumptions }");
+    return withSourceOptions(command).action(async (path: string, options: ExplainOptions) => {
+        const login = loginOf(options);
+        const { document } = await documentIn(await readOne(path, options));
+        const { explain, formatExplanation } = module.require("../../analysis/explain") as typeof analysis;
+        let explanation: analysis.Explanation;
+        try {
+            explanation = explain(document, login);
+        } catch (error) {
+            throw error instanceof QuestionError ? new Unanswerable(error.message) : error;
+        }
+        if (options.json) {
+            printJson(explanation);
+        } else {
+            printResult(formatExplanation(explanation));
+        }
+        if (login.methods === undefined && explanation.verdict === "deny") {
+            printMessage("No --method was given, so this is the answer for a user with no credential.");
+        }
+        process.exitCode = STATUS[explanation.verdict];
+    });
 }
 
 function loginOf(options: ExplainOptions): Login {
     const { group, gid, method, fqdn, certificate, hostCertificate, blackboard, dns, mapper, login, ...rest } = options;
-    const { json, configDir, includeDir, ...same } = rest;
+    const { json, ...same } = withoutSourceOptions(rest);
     const record = (entries?: Entry[]): object | undefined =>
         entries && Object.fromEntries(entries.map(([key, value]) => [key, value ?? null]));
     const flags = {

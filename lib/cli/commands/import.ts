@@ -1,55 +1,54 @@
-import { Command, Option } from "commander";
+import { Command } from "commander";
 import { formatPlace } from "../../document/finding";
+import { ReadDocument } from "../../document/read";
 import { TEXT } from "../../document/tree";
 import type * as importer from "../../importer/import-file";
-import { isModule, loadDocument, LoadOptions, withLoadOptions } from "../load";
 import { mentionFindings, printMessage, printResult, Unanswerable } from "../outcome";
-import type * as remote from "../remote";
+import { fleetOf, readEach, SourceOptions, unreadLines, withSourceOptions } from "../sources";
+import { isModule } from "../sources/list";
 
-interface ImportOptions extends LoadOptions, remote.RemoteOptions {
+interface ImportOptions extends SourceOptions {
     readonly inlineSecrets?: boolean;
 }
 
-const fetchDocument: typeof remote.fetchDocument = (...args) =>
-    (module.require("../remote") as typeof remote).fetchDocument(...args);
-
 export function importCommand(): Command {
-    return withLoadOptions(new Command("import"))
+    const command = new Command("import")
         .description("print an existing file as a TypeScript module that means the same")
-        .argument("<file>", "an ssh-server-config.xml, or ssh://user@host[:port][/path] for the live one")
+        .argument(
+            "<source...>",
+            "an ssh-server-config.xml, a folder of them, ssh://user@host[:port][/path], or @FILE with one source a line",
+        )
         .option(
             "--inline-secrets",
             "write private keys and RADIUS secrets into the module, not as reads of Pulumi config",
-        )
-        .option("--sudo", "ssh://: read the files as root, through sudo")
-        .addOption(
-            new Option(
-                "--root-shell <line>",
-                'ssh://: become root with this line, such as "doas -n /bin/sh"',
-            ).conflicts("sudo"),
-        )
-        .option("--identity <file>", "ssh://: the private key to log in with")
-        .option("--host-key <key>", "ssh://: the host's public key or SHA256: fingerprint, in place of known_hosts")
-        .option("--known-hosts <file>", "ssh://: the known_hosts file")
-        .option("--ssh-config <file>", "ssh://: the configuration file for the system's ssh")
-        .addOption(
-            new Option("--transport <name>", "ssh://: the system's ssh, or the built-in client")
-                .choices(["openssh", "ssh2"])
-                .default("openssh"),
-        )
-        .action(async (path: string, options: ImportOptions) => {
-            const isRemote = path.startsWith("ssh://");
-            if (!isRemote && isModule(path)) {
-                throw new Unanswerable(`${path} is a module already. Give the XML file to import.`);
+        );
+    return withSourceOptions(command).action(async (sources: string[], options: ImportOptions) => {
+        const written = sources.find(isModule);
+        if (written) {
+            throw new Unanswerable(`${written} is a module already. Give the XML file to import.`);
+        }
+        const fleet = await fleetOf(sources, options);
+        const files: { host: string; file: ReadDocument }[] = [];
+        const unread = await readEach(fleet, options, ({ host, file }) => {
+            if (!file) {
+                throw new Unanswerable("It is in a module already. Give its XML file.");
             }
-            // SSH and the formatter are loaded only here, so that the other commands start fast.
-            const file = isRemote ? await fetchDocument(path, options) : loadDocument(path, options);
-            const { importFile } = module.require("../../importer/import-file") as typeof importer;
-            const { source, secrets, findings } = await importFile(file, options.inlineSecrets);
-            mentionFindings(findings);
-            secrets.map(howToSet).forEach(printMessage);
-            printResult(source);
+            files.push({ host, file });
         });
+        if (unread.length > 0) {
+            throw fleet.isMany ? new Unanswerable(unreadLines(unread).join("\n")) : unread[0].error;
+        }
+        if (files.length > 1) {
+            throw new Unanswerable(`There are ${files.length} hosts. Pick one with --host.`);
+        }
+        const [{ file }] = files;
+        // The formatter is loaded only here, so that the other commands start fast.
+        const { importFile } = module.require("../../importer/import-file") as typeof importer;
+        const { source, secrets, findings } = await importFile(file, options.inlineSecrets);
+        mentionFindings(findings);
+        secrets.map(howToSet).forEach(printMessage);
+        printResult(source);
+    });
 }
 
 function howToSet({ key, element, name, place }: importer.MovedSecret): string {

@@ -2,29 +2,29 @@ import { Command } from "commander";
 import { synthesize } from "../../constructs/synthesis/synthesize";
 import { hasErrors, PolicyError } from "../../document/finding";
 import { writeXml } from "../../document/write";
-import { LoadOptions, loadPolicy, POLICY_HELP, withLoadOptions } from "../load";
 import { mentionFindings, printResult, Unanswerable } from "../outcome";
-import { missingSecrets } from "../run-module";
+import { policyIn, readOne, SOURCE_HELP, SourceOptions, withSourceOptions } from "../sources";
+import { missingSecrets } from "../sources/run-module";
 
 export function synthCommand(): Command {
-    return withLoadOptions(new Command("synth"))
+    const command = new Command("synth")
         .description("print the policy as ssh-server-config.xml")
-        .argument("<policy>", POLICY_HELP)
-        .action(async (path: string, options: LoadOptions) => {
-            const { document, findings, pending } = await synthesize(await loadPolicy(path, options));
-            if (hasErrors(findings)) {
-                throw new PolicyError(findings);
-            }
-            if (pending) {
-                throw new Unanswerable(
-                    missingSecrets.size > 0
-                        ? lackOfSecrets()
-                        : "The policy has values that only the Pulumi engine knows. Use the xml output of ServerConfig.",
-                );
-            }
-            mentionFindings(findings);
-            printResult(writeXml(document));
-        });
+        .argument("<source>", SOURCE_HELP);
+    return withSourceOptions(command).action(async (path: string, options: SourceOptions) => {
+        const { document, findings, pending } = await synthesize(policyIn(await readOne(path, options)));
+        if (hasErrors(findings)) {
+            throw new PolicyError(findings);
+        }
+        if (pending) {
+            throw new Unanswerable(
+                missingSecrets.size > 0
+                    ? lackOfSecrets()
+                    : "The policy has values that only the Pulumi engine knows. Use the xml output of ServerConfig.",
+            );
+        }
+        mentionFindings(findings);
+        printResult(writeXml(document));
+    });
 }
 
 function lackOfSecrets(): string {

@@ -3,38 +3,36 @@ import { checkFile } from "../../constructs/synthesis/from-document";
 import { synthesize } from "../../constructs/synthesis/synthesize";
 import { dtdFindings } from "../../document/dtd";
 import { Finding, hasErrors } from "../../document/finding";
-import { PolicyDocument } from "../../document/tree";
-import { isModule, loadDocument, LoadOptions, loadPolicy, POLICY_HELP, readFile, withLoadOptions } from "../load";
-import { EXIT, findingsOf, printFindings } from "../outcome";
+import { Member, SOURCE_HELP, SourceOptions, withSourceOptions } from "../sources";
+import { readFile } from "../sources/files";
+import { findingsIn, printFindings, statusOf } from "./findings";
 
-interface ValidateOptions extends LoadOptions {
+interface ValidateOptions extends SourceOptions {
     readonly dtd?: string;
     readonly json?: boolean;
 }
 
 export function validateCommand(): Command {
-    return withLoadOptions(new Command("validate"))
+    const command = new Command("validate")
         .description("check the format and the guarantees; status 1 on an error")
-        .argument("<policy>", POLICY_HELP)
+        .argument("<source...>", SOURCE_HELP)
         .option("--dtd <file>", "also check against the DTD of your own release, which then judges unknown names")
-        .option("--json", "print { findings }")
-        .action(async (path: string, options: ValidateOptions) => {
-            const findings = await validate(path, options).catch(findingsOf);
-            printFindings(findings, options.json);
-            process.exitCode = hasErrors(findings) ? EXIT.no : EXIT.fine;
-        });
+        .option("--json", "print { findings }");
+    return withSourceOptions(command).action(async (sources: string[], options: ValidateOptions) => {
+        const dtd = options.dtd === undefined ? undefined : readFile(options.dtd);
+        const result = await findingsIn(sources, options, async (member) => ({
+            findings: await validate(member, dtd),
+            accepted: [],
+        }));
+        printFindings(result, options.json);
+        process.exitCode = statusOf(result, ({ severity }) => severity === "error");
+    });
 }
 
-async function validate(path: string, options: ValidateOptions): Promise<readonly Finding[]> {
-    const dtd = options.dtd === undefined ? undefined : readFile(options.dtd);
-    let document: PolicyDocument;
-    let findings: Finding[];
-    if (isModule(path)) {
-        ({ document, findings } = await synthesize(await loadPolicy(path, options)));
-    } else {
-        const file = loadDocument(path, options);
-        [document, findings] = [file, checkFile(file, dtd ? "none" : "all")];
-    }
+async function validate({ file, policy }: Member, dtd: Uint8Array | undefined): Promise<Finding[]> {
+    const { document, findings } = policy
+        ? await synthesize(policy)
+        : { document: file, findings: checkFile(file, dtd ? "none" : "all") };
     // A policy with errors may not make a file for the DTD to judge.
     if (!dtd || hasErrors(findings)) {
         return findings;

@@ -1,10 +1,11 @@
-// Reading files from a host, for import.
+// Reading files from a host, for the command line.
 import { Failure } from "../errors";
 import { LOOK } from "../host/look";
 import { assignments } from "../host/quote";
 import { bodyOf, textOf } from "../session/shell";
 import { Shared, Visit } from "../session/visit";
-import { Connection } from "../types";
+import { Connection, Obstacles } from "../types";
+import { survey } from "./survey";
 
 export interface RemoteFile {
     /** With symbolic links followed: check this one against the folders that may be read. */
@@ -15,8 +16,23 @@ export interface RemoteFile {
 /** Takes an absolute path. Call it for one file at a time. */
 export type ReadRemoteFile = (path: string) => Promise<RemoteFile>;
 
+/** What a deploy would meet on a host. */
+export interface HostFacts {
+    /** As the server names itself to a client. */
+    readonly version?: string;
+    readonly obstacles?: Obstacles;
+    readonly hasDtd?: boolean;
+    /** Why those two are absent. */
+    readonly unchecked?: string;
+}
+
+type LookAt = (path: string, dtdPath: string) => Promise<HostFacts>;
+
 /** Logs in, with the host key verified, for as long as `work` runs. Failures to log in or to read are `DeployError`s. */
-export function withRemoteFiles<T>(connection: Connection, work: (read: ReadRemoteFile) => Promise<T>): Promise<T> {
+export function withRemoteFiles<T>(
+    connection: Connection,
+    work: (read: ReadRemoteFile, look: LookAt) => Promise<T>,
+): Promise<T> {
     return Shared.use(async (shared) => {
         const visit = new Visit({ name: connection.host, connection }, shared);
         visit.changesNothing = true;
@@ -40,7 +56,17 @@ export function withRemoteFiles<T>(connection: Connection, work: (read: ReadRemo
                         throw visit.errorOf(error);
                     }
                 };
-                return Promise.allSettled([work(read)]);
+                const look: LookAt = async (path, dtdPath) => {
+                    const version = shell.link.identification();
+                    try {
+                        const there = new Visit({ ...visit.target, settings: { path } }, shared);
+                        const { obstacles, dtd } = await survey(there, shell, { dtdPath });
+                        return { version, obstacles, hasDtd: dtd !== undefined };
+                    } catch (error) {
+                        return { version, unchecked: visit.errorOf(error).reason };
+                    }
+                };
+                return Promise.allSettled([work(read, look)]);
             })
             .catch((error) => Promise.reject(visit.errorOf(error)));
         if (result.status === "rejected") {

@@ -6,7 +6,7 @@ import { synthesize } from "../../constructs/synthesis/synthesize";
 import { formatFinding, hasErrors, Severity } from "../../document/finding";
 import { PENDING } from "../../document/tree";
 import { Template, writeTemplate } from "../../document/write";
-import { Grouped } from "../state/host-lists";
+import { Grouped } from "../../host-lists";
 import { endpointOf, Plan } from "../state/plan";
 import { lockoutOf } from "./lockouts";
 import { problemsOfKeys } from "./private-keys";

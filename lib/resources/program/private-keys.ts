@@ -2,7 +2,7 @@
 import { messageOf } from "../../deploy/errors";
 import type * as transport from "../../deploy/transport/private-keys";
 import { PENDING } from "../../document/tree";
-import { Grouped } from "../state/host-lists";
+import { Grouped } from "../../host-lists";
 import type { ReadHost } from "./read-args";
 
 /** Each distinct problem once, with its hosts. A key waits while it or its password is unknown. */

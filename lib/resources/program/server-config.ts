@@ -6,6 +6,7 @@ import { getProject, getStack } from "@pulumi/pulumi/metadata";
 import { all, Output, output, secret, unsecret } from "@pulumi/pulumi/output";
 import { CustomResource, CustomResourceOptions, Resource } from "@pulumi/pulumi/resource";
 import { getEngine, isDryRun } from "@pulumi/pulumi/runtime/settings";
+import { count, firstLines } from "../../host-lists";
 import { Contents } from "../state/contents";
 import {
     decodePlan,
@@ -17,7 +18,6 @@ import {
     StoredState,
     withoutUndefined,
 } from "../state/format";
-import { count, firstLines } from "../state/host-lists";
 import type { HostStatus, ServerConfigArgs } from "./args";
 import { problemsForEngine } from "./engine-checks";
 import { prepare } from "./prepare";

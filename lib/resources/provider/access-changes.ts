@@ -3,7 +3,7 @@ import { diff, summarizeDiff } from "../../analysis/diff";
 import { hasErrors } from "../../document/finding";
 import { validateLiveFile } from "../../document/validate";
 import type { Template } from "../../document/write";
-import { Grouped } from "../state/host-lists";
+import { Grouped } from "../../host-lists";
 import type { Held } from "../state/plan";
 import { Redactor } from "../state/redact";
 import { documentOf } from "../state/texts";

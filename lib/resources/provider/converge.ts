@@ -1,7 +1,7 @@
 // Create, update and destroy: takes the hosts from a state to a plan, and says what happened.
 import type { Outcome, Rollout } from "../../deploy/types";
+import { count } from "../../host-lists";
 import { Contents } from "../state/contents";
-import { count } from "../state/host-lists";
 import { Plan, State, targetOf } from "../state/plan";
 import { Redactor } from "../state/redact";
 import { Changes, changesFrom, isDone, stateAfter } from "./changes";

@@ -1,7 +1,7 @@
 // onDestroy "restore". Putting an original back readmits whoever was revoked since, so in any doubt it is not done.
 import { DeployError } from "../../deploy/errors";
 import type { Outcome, Owner, Target } from "../../deploy/types";
-import { count, listNames } from "../state/host-lists";
+import { count, listNames } from "../../host-lists";
 import { Held, Plan, State, targetOf } from "../state/plan";
 import { Redactor } from "../state/redact";
 import { isDone } from "./changes";

@@ -2,8 +2,8 @@
 import { randomUUID } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import type { dynamic } from "@pulumi/pulumi";
+import { listNames } from "../../host-lists";
 import { decodePlan, decodeState, encodePlan, encodeState, Inputs, packState, StoredState } from "../state/format";
-import { listNames } from "../state/host-lists";
 import { Plan, State } from "../state/plan";
 import { FOUND_NOTE } from "../state/texts";
 import { changesFrom } from "./changes";

@@ -1,7 +1,7 @@
 // What a preview says about an update, beside the engine's own diff.
 import { isDeepStrictEqual } from "node:util";
 import { PENDING } from "../../document/tree";
-import { Grouped } from "../state/host-lists";
+import { Grouped } from "../../host-lists";
 import { byName, Held } from "../state/plan";
 import { describeAccess } from "./access-changes";
 import { Change, Changes } from "./changes";

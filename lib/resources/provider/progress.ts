@@ -1,6 +1,6 @@
 // What the provider says while it works. The engine shows standard error live.
 import type { Outcome, Progress } from "../../deploy/types";
-import { firstLines, Grouped } from "../state/host-lists";
+import { firstLines, Grouped } from "../../host-lists";
 import type { Redactor } from "../state/redact";
 
 /** Takes lines that hold no secret. */

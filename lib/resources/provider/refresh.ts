@@ -1,9 +1,9 @@
 // Refresh: reads each host's file, and records how it differs from ours.
 import { DeployError } from "../../deploy/errors";
 import type { Content, Inspection } from "../../deploy/types";
+import { count, firstLines, Grouped, listNames } from "../../host-lists";
 import { Contents } from "../state/contents";
 import { withoutUndefined } from "../state/format";
-import { count, firstLines, Grouped, listNames } from "../state/host-lists";
 import { Held, Plan, State, targetOf } from "../state/plan";
 import { Redactor } from "../state/redact";
 import { changedLines, Found, maskFound } from "../state/texts";

@@ -1,27 +1,21 @@
 // The live file of a host, with its includes, under the same rules as a local one.
 import { posix } from "node:path";
-import { Connection, DeployError, ReadRemoteFile, withRemoteFiles } from "../deploy";
-import { ReadDocument, readXml } from "../document/read";
-import { assertUnder, includePath, SourceFile } from "../document/read/includes";
-import { CONFIG_PATH } from "../schema/paths";
-import { LoadOptions, readFile } from "./load";
-import { Unanswerable } from "./outcome";
+import { Connection, DeployError, HostFacts, ReadRemoteFile, withRemoteFiles } from "../../deploy";
+import { ReadDocument, readXml } from "../../document/read";
+import { assertUnder, includePath, SourceFile } from "../../document/read/includes";
+import { CONFIG_PATH } from "../../schema/paths";
+import { Unanswerable } from "../outcome";
+import { readFile } from "./files";
+import { SourceOptions } from "./options";
 
-export interface RemoteOptions {
-    readonly sudo?: boolean;
-    readonly rootShell?: string;
-    readonly identity?: string;
-    readonly hostKey?: string;
-    readonly knownHosts?: string;
-    readonly sshConfig?: string;
-    readonly transport?: Connection["transport"];
+export interface Fetched {
+    readonly file: ReadDocument;
+    readonly bytes: Uint8Array;
+    readonly facts?: HostFacts;
 }
 
-export async function fetchDocument(address: string, options: RemoteOptions & LoadOptions): Promise<ReadDocument> {
-    const url = URL.canParse(address) ? new URL(address) : undefined;
-    if (!url?.hostname || url.password || url.search || url.hash) {
-        throw new Unanswerable("Write the host as ssh://user@host[:port][/path], with no password in it.");
-    }
+/** @param withFacts Whether to find out, too, what a deploy would meet there. */
+export async function fetchDocument(url: URL, options: SourceOptions, withFacts: boolean): Promise<Fetched> {
     const connection: Connection = {
         host: url.hostname.replace(/^\[(.*)\]$/, "$1"),
         port: url.port ? Number(url.port) : undefined,
@@ -36,7 +30,10 @@ export async function fetchDocument(address: string, options: RemoteOptions & Lo
     };
     const path = url.pathname.length > 1 ? decodeURIComponent(url.pathname) : CONFIG_PATH;
     try {
-        return await withRemoteFiles(connection, (read) => readWithIncludes(read, url.hostname, path, options));
+        return await withRemoteFiles(connection, async (read, look) => {
+            const fetched = await readWithIncludes(read, url.hostname, path, options);
+            return withFacts ? { ...fetched, facts: await look(path, fetched.file.dtdPath) } : fetched;
+        });
     } catch (error) {
         throw error instanceof DeployError ? new Unanswerable(error.message) : error;
     }
@@ -47,8 +44,8 @@ async function readWithIncludes(
     read: ReadRemoteFile,
     host: string,
     path: string,
-    options: LoadOptions,
-): Promise<ReadDocument> {
+    options: SourceOptions,
+): Promise<Fetched> {
     const main = await read(path);
     const folders = [posix.dirname(path), posix.dirname(main.realPath), ...(options.includeDir ?? [])];
     const fetched = new Map<string, Awaited<ReturnType<ReadRemoteFile>>>();
@@ -66,7 +63,8 @@ async function readWithIncludes(
             return { file: `${host}:${include}`, bytes: found.bytes };
         };
         try {
-            return readXml(main.bytes, { file: `${host}:${path}`, configDir: options.configDir, loadInclude });
+            const file = readXml(main.bytes, { file: `${host}:${path}`, configDir: options.configDir, loadInclude });
+            return { file, bytes: main.bytes };
         } catch (error) {
             if (wanted === undefined) {
                 throw error;

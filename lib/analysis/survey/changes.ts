@@ -1,0 +1,68 @@
+// What replacing each host's file with a policy would change, with each distinct change once.
+import { createHash } from "node:crypto";
+import { PolicyDocument } from "../../document/tree";
+import { diff, PolicyDiff } from "../diff";
+import { listed, remember } from "../model/elements";
+import { briefDiff } from "./brief";
+import { anonymousKey, differingValues, ownAddresses, withoutNames } from "./host-values";
+
+export interface Change {
+    /** A digest of `lines`, so it names what its reader saw, on whichever host. It gives away no secret. */
+    readonly id: string;
+    readonly lines: readonly string[];
+    readonly hosts: string[];
+}
+
+/** How two policies differ, apart from the values that name their hosts. */
+export function effectDiff(old: PolicyDocument, next: PolicyDocument): PolicyDiff {
+    return diff(withoutNames(old), withoutNames(next), "apart from own addresses");
+}
+
+export function effectLines(
+    found: PolicyDiff,
+    documents: readonly PolicyDocument[],
+    detail: "exact" | "rough",
+): string[] {
+    const own = new Set(documents.flatMap(ownAddresses));
+    const anonymous = (word: string): string => (own.has(word) ? "its own address" : word);
+    return briefDiff(found, detail).map((line) =>
+        line.replace(/\b\d+(\.\d+){3}\b(?![/-])|[\da-f]*:[\da-f]*:[\da-f:]*/gi, anonymous),
+    );
+}
+
+const idOf = (lines: readonly string[]): string =>
+    createHash("sha256").update(lines.toSorted().join("\n")).digest("hex").slice(0, 8);
+
+/** Takes hosts one at a time, and keeps none of their files. Files that are written alike are compared once. */
+export class Changes {
+    private readonly byId = new Map<string, Change>();
+    private readonly byFiles = new Map<string, Change | undefined>();
+    private readonly keys = new WeakMap<PolicyDocument, string>();
+
+    /** The largest first. */
+    get all(): Change[] {
+        return [...this.byId.values()].sort((a, b) => b.hosts.length - a.hosts.length);
+    }
+
+    /** Gives the change in effect and the change of the host's own values, each where there is one. */
+    add(host: string, old: PolicyDocument, next: PolicyDocument): { effect?: Change; ownValues?: Change } {
+        const effect = remember(this.byFiles, `${this.keyOf(old)} ${this.keyOf(next)}`, () =>
+            this.changeOf(effectLines(effectDiff(old, next), [old, next], "exact")),
+        );
+        const kinds = differingValues(old, next);
+        const ownValues = this.changeOf(
+            kinds.length > 0 ? [`the policy replaces the host's own ${listed(kinds)}`] : [],
+        );
+        [effect, ownValues].forEach((change) => change?.hosts.push(host));
+        return { effect, ownValues };
+    }
+
+    private changeOf(lines: readonly string[]): Change | undefined {
+        const id = idOf(lines);
+        return lines.length > 0 ? remember(this.byId, id, () => ({ id, lines, hosts: [] })) : undefined;
+    }
+
+    private keyOf(document: PolicyDocument): string {
+        return this.keys.get(document) ?? this.keys.set(document, anonymousKey(document)).get(document)!;
+    }
+}
