@@ -10,7 +10,7 @@ import { WayPick, Way } from "../model/ways";
 import { MOST_ENTRIES } from "./access";
 import { Blame } from "./blame";
 import { Comparison, Place, Stage } from "./comparison";
-import { both, Pair, SIDES } from "./pair";
+import { both, Pair, Side, SIDES } from "./pair";
 import { Part } from "./parts";
 import { Difference, differenceOf, Found, partWords, record } from "./setting-change";
 
@@ -55,12 +55,12 @@ export class Gathering {
     ) {}
 
     /** Gathers the changes of a part. */
-    add(pairing: Pairing, read: (place: Place) => Part | undefined): void {
+    add(pairing: Pairing, read: (place: Place, side: Side) => Part | undefined): void {
         const { comparison, stage } = this;
         const { circuit } = comparison.space;
-        const over = (side: 0 | 1, then: (key: string) => Lit): Lit =>
+        const over = (side: Side, then: (key: string) => Lit): Lit =>
             comparison.over(side, stage, pairing.picks[side], (place) => {
-                const part = read(place);
+                const part = read(place, side);
                 return part ? then(part.key) : FALSE;
             });
         const marked = both((side) => over(side, (key) => comparison.marker(key)));
@@ -69,12 +69,12 @@ export class Gathering {
         }
         const applies = both((side) => over(side, () => constant(true)));
         const holders = both(() => new Map<string, Lit>());
-        const having = (side: 0 | 1, value: string): Lit =>
+        const having = (side: Side, value: string): Lit =>
             remember(holders[side], value, () => over(side, (key) => constant(key === value)));
         const met = new Map<string, Set<string>>();
         const logins = [...pairing.logins, ...applies];
         this.addEach({ ...pairing, logins }, circuit.differ(...marked), (ways, legs) => {
-            const [old, next] = both((side) => read(stage === "authentication" ? ways[side] : legs[side].at));
+            const [old, next] = both((side) => read(stage === "authentication" ? ways[side] : legs[side].at, side));
             if (!old || !next || old.key === next.key) {
                 return undefined;
             }

@@ -33,7 +33,9 @@ export function hasSameEffect(old: PolicyDocument, next: PolicyDocument, apart?:
     const found: Found = { changed: [], undecided: [] };
     serverChanges(comparison, found, apart !== undefined);
     const isSameServer = found.changed.length + found.undecided.length === 0;
-    return isSameServer && (sameRules(comparison) || whyNotSame(comparison, new Parts()) === undefined);
+    return (
+        isSameServer && (sameRules(comparison) || whyNotSame(comparison, new Parts(comparison.models)) === undefined)
+    );
 }
 
 /** Both documents must be valid. The listing only words the differences: that there are none takes a proof. */
@@ -47,7 +49,7 @@ export function diff(old: PolicyDocument, next: PolicyDocument, apart?: Apart): 
     };
     serverChanges(comparison, found, apart !== undefined);
     if (!sameRules(comparison)) {
-        const [blame, parts] = [new Blame(comparison), new Parts()];
+        const [blame, parts] = [new Blame(comparison), new Parts(comparison.models)];
         accessDiff(comparison, blame, found);
         ruleChanges(comparison, parts, blame, found);
         const obstacle = Object.values(found).every(({ length }) => length === 0) && whyNotSame(comparison, parts);
@@ -92,7 +94,7 @@ function joined(verb: string, entries: readonly AccessChange[]): string[][] {
         return `${rule.path}${rule.path.includes("/") ? "" : ", where no rule applies"}${place && ` (${place})`}`;
     };
     return [...alike.values()].map(([first, ...others]) => [
-        `${verb} ${listed([first, ...others].map(({ what }) => what))}: ${first.who}`,
+        `${verb} ${listed([...new Set([first, ...others].map(({ what }) => what))])}: ${first.who}`,
         `example: ${describeLogin(first.witness)}`,
         ...(first.grants?.length ? [`with:    ${listed(first.grants)}`] : []),
         `before:  ${cited(first.oldRule)}`,

@@ -11,6 +11,7 @@ import { Model } from "../model/model";
 import { Way } from "../model/ways";
 import { Place, Stage } from "./comparison";
 import { bare, phrase } from "./contrast";
+import { Pair, Side } from "./pair";
 
 export interface Part {
     /** What an entry calls it. Several parts of one element share a name. */
@@ -262,11 +263,19 @@ function commandOptions(rule: Located): Element[] {
     return ordered ? elementsOf(allowed) : byText(elementsOf(optioned), signature);
 }
 
+const NO_PARTS = new PartMap();
+
 /** The parts of each place, worked out once. Service rules that say the same share theirs. */
 export class Parts {
     private readonly known = new Map<Place | string, PartMap>();
 
-    of(stage: Stage, place: Place): PartMap {
+    constructor(private readonly models: Pair<Model>) {}
+
+    of(side: Side, stage: Stage, place: Place): PartMap {
+        if (stage === "services" && !place && this.models[side].services.section) {
+            // What a login gets when no rule applies is not known, and its grants say so.
+            return NO_PARTS;
+        }
         return remember(this.known, place ?? stage, () => {
             if (stage === "authentication") {
                 return wayParts(place as Way);

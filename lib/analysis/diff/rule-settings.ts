@@ -16,7 +16,7 @@ import { Part, Parts } from "./parts";
 import { Found } from "./setting-change";
 
 /** One part of what a stage settles on. Undefined where it does not apply. */
-type Read = (place: Place) => Part | undefined;
+type Read = (place: Place, side: Side) => Part | undefined;
 
 export function ruleChanges(comparison: Comparison, parts: Parts, blame: Blame, found: Found): void {
     const attempt = (what: string, list: () => void): void => {
@@ -36,7 +36,7 @@ export function ruleChanges(comparison: Comparison, parts: Parts, blame: Blame, 
     };
     const compareAll = (stage: Stage, pairings: readonly Pairing[]): void => {
         for (const [id, setting] of varyingParts(comparison, parts, stage)) {
-            compare(setting, stage, pairings, (place) => parts.of(stage, place).get(id));
+            compare(setting, stage, pairings, (place, side) => parts.of(side, stage, place).get(id));
         }
     };
     const { pick, models } = comparison;
@@ -60,10 +60,10 @@ export function ruleChanges(comparison: Comparison, parts: Parts, blame: Blame, 
 
 /** The ids of the parts that have more than one value anywhere, with their settings' names. */
 function varyingParts(comparison: Comparison, parts: Parts, stage: Stage): Map<string, string> {
-    const places = SIDES.flatMap((side) => comparison.places(side, stage));
+    const maps = SIDES.flatMap((side) => comparison.places(side, stage).map((place) => parts.of(side, stage, place)));
     const first = new Map<string, string>();
     const varying = new Map<string, string>();
-    for (const map of new Set(places.map((place) => parts.of(stage, place)))) {
+    for (const map of new Set(maps)) {
         for (const [id, { key, setting }] of map) {
             if (remember(first, id, () => key) !== key) {
                 varying.set(id, setting);

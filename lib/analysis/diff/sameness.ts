@@ -31,8 +31,8 @@ export function sameRules(comparison: Comparison): boolean {
 
 /** Why it is not proved that every login, by every way, gets the same grants and settings. Undefined when it is. */
 export function whyNotSame(comparison: Comparison, parts: Parts): string | undefined {
-    const keyOf = (stage: Stage, place: Place): string =>
-        JSON.stringify([...parts.of(stage, place)].map(([id, { key }]) => [id, key]).sort());
+    const keyOf = (stage: Stage, place: Place, side: Side): string =>
+        JSON.stringify([...parts.of(side, stage, place)].map(([id, { key }]) => [id, key]).sort());
     return obstacleTo(comparison, keyOf, SERVICE_KINDS);
 }
 

@@ -120,7 +120,10 @@ export class Who {
     }
 
     private phrase(rule: Chosen, selectors = selectorsOf(rule.at)): Phrase {
-        return { words: selectorWords(selectors), fits: this.fits(rule, selectors) };
+        const { account } = rule.state;
+        const isOfAccount = selectors.some(({ children }) => children.some(({ name }) => name.startsWith("user")));
+        const as = account && isOfAccount ? `as ${visible(account.element, "name")}: ` : "";
+        return { words: as + selectorWords(selectors), fits: this.fits(rule, selectors) };
     }
 
     /** The rule's selectors, less the values that no affected login fits. */

@@ -7,7 +7,6 @@ import { Change, Changes, effectDiff, effectLines } from "./changes";
 import { anonymousKey, withoutNames } from "./host-values";
 
 export { Changes };
-export type { Change };
 export { anonymousKey, textKey } from "./host-values";
 
 /** Hosts that can be treated as one. */

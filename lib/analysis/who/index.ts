@@ -5,7 +5,7 @@ import { FALSE, Known, Lit, not, TRUE } from "../logic/circuit";
 import { OverBudget } from "../logic/variable";
 import { checkLogin } from "../logins/check-login";
 import { Login } from "../logins/login";
-import { compileRequestSet } from "../logins/requests";
+import { compileRequestSets } from "../logins/requests";
 import { Leg, routeOf } from "../logins/route";
 import { situationOf } from "../logins/situation";
 import { methodWords, selectorWords, serviceDetails } from "../logins/wording";
@@ -55,7 +55,7 @@ const isSaid = ({ name, attributes }: Element): boolean =>
 
 /** @throws QuestionError for an account or a request that is badly described. */
 export function waysIn(document: PolicyDocument, { request = "login", ...account }: Account): WaysIn {
-    const login = { ...account, ip: "192.0.2.1" };
+    const login = { ...account, privileged: account.privileged ?? account.user === "root", ip: "192.0.2.1" };
     checkLogin(login);
     const model = modelOf(document);
     const found: WaysIn = { ways: [], undecided: [], testedGroups: [...new Set(groupsTestedIn(document.root))] };
@@ -93,15 +93,16 @@ class Search {
     ) {
         const { space } = model;
         const { circuit, inputs } = space;
-        const { kind, where } = compileRequestSet(space, request, false, false);
+        const sets = compileRequestSets(space, request, false, "forbidden");
         this.ways = new Ways(model.authentication, space);
         this.pick = new WayPick(space);
-        const served = model.services.select(
-            (rule, state) => (kind === "login" ? TRUE : model.granted(rule, kind, state)),
-            "as known",
-        );
+        const grants = (rule: Located | undefined, state: State): Lit[] =>
+            sets.map(({ kind, where }) =>
+                kind === "login" ? TRUE : circuit.and(where, model.granted(rule, kind, state)),
+            );
+        const served = model.services.select((rule, state) => circuit.any(grants(rule, state)), "as known");
         const admitted = this.ways.select((way) => circuit.and(this.pick.is(way), served(endingOf(way).state)));
-        const whole = circuit.all([model.possible(kind), where, model.connects(undefined, "as known"), admitted]);
+        const whole = circuit.all([model.possible(sets[0].kind), model.connects(undefined, "as known"), admitted]);
         const all = space.known(situationOf(space, login), "all");
         const known: Known = (variable) =>
             GIVEN.includes(inputs.described.get(variable)?.path[0] ?? "") ? all(variable) : undefined;

@@ -21,7 +21,7 @@ export function whoCommand(): Command {
         .argument("<source...>", SOURCE_HELP)
         .requiredOption("--user <name>", "the login name")
         .option("--group <name>", "a group that the user is in; repeatable", repeated(String))
-        .option("--privileged", "the user is root or an administrator")
+        .option("--privileged", "the user is root or an administrator (default: only root is)")
         .option("--request <request>", "only the ways that grant this, such as terminal, sftp or local:10.0.0.0/8:*")
         .option("--json", "print { ways, undecided }");
     return withSourceOptions(command).action(who);

@@ -31,7 +31,7 @@ describe("diff, over the whole outcome", () => {
             assert.equal(lines.length, expected.length, lines.join("\n"));
             expected.forEach((pattern, index) => assert.match(lines[index], pattern));
             const comparison = new Comparison(pairIn(name));
-            assert.ok(!sameRules(comparison) && whyNotSame(comparison, new PartsOfRules()));
+            assert.ok(!sameRules(comparison) && whyNotSame(comparison, new PartsOfRules(comparison.models)));
         });
     }
 
@@ -65,6 +65,14 @@ describe("diff, over the whole outcome", () => {
         const all = `<auth-gssapi/>${KEY}<auth-keyboard-interactive/>${PASSWORD}`;
         assert.equal(verdict(policy({ auth: "", services }), "terminal"), "allow");
         assert.deepEqual(headings({ auth: "", services }, { auth: block(all), services }), []);
+    });
+
+    it("gives no settings to a login that no rule covers", () => {
+        const services = (attributes: string) => `${group("g", 'user name="a"')}<rule ${attributes} idle-timeout="5"/>`;
+        assert.deepEqual(
+            diff(policy({ services: services("") }), policy({ services: services('group="g"') })).changed,
+            [],
+        );
     });
 
     it("sees steps change places, and a jail go with a way that is new", () => {
