@@ -5,7 +5,7 @@ import { bankFleet, RADIUS_SECRET } from "../../practice/bank";
 import { wrap } from "../support/documents";
 import { useProject } from "../support/project";
 
-const FLEET = bankFleet(20).filter(({ variant }) => variant !== "leftover-rule");
+const FLEET = bankFleet(20);
 const hostsOf = (wanted: string) => FLEET.filter(({ variant }) => variant === wanted).map(({ host }) => host);
 
 describe("tectia-policy, on a fleet", () => {

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { symlinkSync, writeFileSync } from "node:fs";
+import { readdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { PracticeFleet, startHosts } from "../../practice";
 import { wrap } from "../support/documents";
@@ -54,5 +54,46 @@ describe("tectia-policy import ssh://", () => {
         symlinkSync(join(directory, "outside.xml"), join(dirname(settings.path), "link.xml"));
         writeFileSync(settings.path, including("link.xml"));
         assert.match((await fetch(...pinned, "--transport", "ssh2")).stderr, /outside the file's own folder/);
+    });
+});
+
+describe("tectia-policy survey ssh://", () => {
+    const project = useProject();
+    let fleet: PracticeFleet;
+    before(async () => (fleet = await startHosts({ kind: "builtin", count: 3 })));
+    after(() => fleet.stop());
+
+    it("reads the hosts of a list, says what a deploy would meet, and changes nothing", async () => {
+        const { hosts } = fleet;
+        const [{ connection: login }] = hosts;
+        hosts.forEach(({ settings }, index) =>
+            writeFileSync(settings.path, wrap(`<services><rule idle-timeout="${index < 2 ? 60 : 0}"/></services>`)),
+        );
+        const lines = hosts.map(
+            ({ connection: { host, port }, settings }) => `ssh://${login.user}@${host}:${port}${settings.path}`,
+        );
+        project().write("hosts", [...lines, lines[0].replace(/\/[^/]*$/, "/gone.xml")].join("\n"));
+        project().write(
+            "known",
+            hosts.map(({ connection: { host, port, hostKey } }) => `[${host}]:${port} ${hostKey}\n`).join(""),
+        );
+        project().write("key", login.privateKey!);
+        const listing = () => hosts.map(({ settings }) => readdirSync(dirname(settings.path)));
+        const before = listing();
+        for (const transport of ["--transport ssh2", "--ssh-config /dev/null"]) {
+            const { status, stdout } = await project().cli(
+                `survey @hosts --identity key --known-hosts known ${transport}`.split(" "),
+            );
+            assert.equal(status, 1, stdout);
+            assert.match(
+                stdout,
+                /^3 hosts in 2 variants, and 1 not read\.[^]*^1 host: idle-timeout: 60 s → no timeout$/m,
+            );
+            assert.match(
+                stdout,
+                /A deploy would meet:[^]*the server is SSH-2\.0-[^]*no DTD at release\.dtd[^]*gone\.xml does not exist/,
+            );
+        }
+        assert.deepEqual(listing(), before);
     });
 });

@@ -67,6 +67,8 @@ async function survey(sources: string[], options: SurveyOptions): Promise<void> 
             ...(wanted && { ownValues: ownValues.map(({ hosts, lines, id }) => ({ hosts, message: lines[0], id })) }),
             ...(facts.length > 0 && { facts }),
         });
+    } else if (found.length === 0) {
+        throw new Unanswerable(unreadLines(unread).join("\n"));
     } else {
         const met = notes.lines().map((line) => `  ${line}`);
         const sections = [

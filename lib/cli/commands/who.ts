@@ -60,6 +60,8 @@ async function who(sources: string[], options: WhoOptions): Promise<void> {
             ...unread.map(({ host, message }) => ({ hosts: [host], message: `Not read: ${message}` })),
         ];
         printJson({ ways: found, undecided });
+    } else if (read.length === 0) {
+        throw new Unanswerable(unreadLines(unread).join("\n"));
     } else {
         const open = [...doubts].map(([message, hosts]) => `  ${listNames(hosts)}: ${message}`);
         const tested = [...new Set([...answers.values()].flatMap(({ testedGroups }) => testedGroups))];
