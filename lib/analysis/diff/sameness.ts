@@ -42,11 +42,12 @@ function obstacleTo(
     kinds: readonly Exclude<RequestKind, "login">[],
 ): string | undefined {
     const { models, space, pick } = comparison;
+    if (identical(models[0].root.element, models[1].root.element)) {
+        return undefined;
+    }
     const [extension] = models.flatMap(({ root }) => extensionsBelow(root));
     if (extension) {
-        return identical(models[0].root.element, models[1].root.element)
-            ? undefined
-            : `they are not written alike, and what the extension "${extension.name}" in ${cite(extension.at)} does is not known`;
+        return `they are not written alike, and what the extension "${extension.name}" in ${cite(extension.at)} does is not known`;
     }
     const connects = comparison.over(0, "connection", pick, () => TRUE);
     const differs = (

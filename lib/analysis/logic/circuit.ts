@@ -85,8 +85,18 @@ export class Circuit {
             return this.and(lits[0] ?? TRUE, lits[1] ?? TRUE);
         }
         const sorted = [...new Set(lits)].sort((a, b) => a - b);
-        const join = (from: number, to: number): Lit =>
-            to - from === 1 ? sorted[from] : this.and(join(from, (from + to) >> 1), join((from + to) >> 1, to));
+        // The conditions' own bits say where to split, so two lists that differ in one share all but a few gates.
+        const join = (from: number, to: number): Lit => {
+            if (to - from === 1) {
+                return sorted[from];
+            }
+            const bit = 1 << (31 - Math.clz32(sorted[from] ^ sorted[to - 1]));
+            let split = from + 1;
+            while ((sorted[split] & bit) === 0) {
+                split++;
+            }
+            return this.and(join(from, split), join(split, to));
+        };
         return join(0, sorted.length);
     }
 

@@ -41,7 +41,7 @@ export function compileMatch(elements: readonly Located[], state: State, surroun
             compiled[index].meetsUndefined,
             ...tests.map((test) => [test.kind, test.fits, test.fails]),
         ]);
-        error = circuit.or(sure, circuit.and(meetsUndefined, space.gap("short-circuit", JSON.stringify(order))));
+        error = circuit.and(meetsUndefined, circuit.or(sure, space.gap("short-circuit", JSON.stringify(order))));
         notes.push({ fact: "undefined-stops", when: () => error });
     }
     const empty = selectors.filter((tests) => tests.length === 0).length;

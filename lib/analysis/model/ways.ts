@@ -30,7 +30,7 @@ interface Node extends Way {
     readonly onward: readonly (readonly { readonly opens: Lit; readonly node: Node }[])[];
 }
 
-const MOST_WAYS = 200_000;
+const MOST_WAYS = 50_000;
 
 export const endingOf = ({ levels }: Way): Level => levels.at(-1)!;
 

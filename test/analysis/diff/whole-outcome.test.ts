@@ -201,6 +201,18 @@ describe("diff's words", () => {
         });
     }
 
+    it("name the one of 1,000 selectors that is gone", () => {
+        const serial = (at: number) =>
+            select(`certificate field="serial-number" pattern="${at}"`, `user name="u${at}"`);
+        const upTo = (length: number): Parts => ({
+            params: CA,
+            auth: block(KEY + block(Array.from({ length }, (_, at) => serial(at)).join("")), 'action="deny"'),
+        });
+        assert.deepEqual(headings(upTo(1000), upTo(999)), [
+            "- Loses login by publickey: all logins that fit [with certificate serial-number 999, user u999]",
+        ]);
+    });
+
     it("give only the part that changed", () => {
         const ciphers = (...names: string[]) =>
             `<connection>${names.map((name) => `<cipher name="${name}"/>`).join("")}</connection>`;
