@@ -42,7 +42,7 @@ const LAYERS = {
     "constructs/public": [...FORMAT, "constructs/*"],
 
     components: ["constructs/public"],
-    importer: [...FORMAT, "constructs/*"],
+    importer: [...FORMAT, "constructs/*", "analysis/diff"],
     questions: [...FORMAT, "analysis/*", "constructs/*"],
 
     deploy: [...FORMAT, "deploy/transport/host-keys"],

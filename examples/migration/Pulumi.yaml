@@ -1,4 +1,4 @@
 name: tectia-migration
-description: An existing file, deployed as it is and then held to a guarantee.
+description: Ten hand-written files, imported as one policy.
 runtime: nodejs
 main: index.ts

@@ -1,16 +1,6 @@
-// Plain data and constructs as TypeScript source. Whatever a file says stays text here.
-import { isConstruct, isOptions } from "../constructs/mapping/construct";
-
-/** Source to be written as it is. */
-export class Code {
-    constructor(readonly source: string) {}
-}
-
-export interface Scope {
-    commentsAt(owner: object, key: string | number): readonly string[];
-    /** The constant that holds a value, if one does. */
-    nameOf(value: unknown): string | undefined;
-}
+// Expressions as TypeScript source. Whatever a file says stays text here.
+import { Expression, Member, NAME } from "./expression";
+import { runsOf } from "./grouping";
 
 /** Characters that an editor hides or reorders, and that a reviewer must see. */
 const INVISIBLE = /(?![\n\t ])[\p{Cc}\p{Cf}\p{Z}]/gu;
@@ -19,9 +9,24 @@ const escapeInvisible = (text: string): string =>
     text.replace(INVISIBLE, (character) => `\\u{${character.codePointAt(0)!.toString(16)}}`);
 
 export function stringLiteral(text: string): string {
-    return escapeInvisible(
-        text.trim().includes("\n") ? `\`${text.replace(/[\\`]|\$(?=\{)/g, "\\$&")}\`` : JSON.stringify(text),
-    );
+    return text.trim().includes("\n") ? template([text], "") : escapeInvisible(JSON.stringify(text));
+}
+
+/** The pieces, with the value of `source` between them. */
+export function template(pieces: readonly string[], source: string): string {
+    const escaped = pieces.map((piece) => escapeInvisible(piece.replace(/[\\`]|\$(?=\{)/g, "\\$&")));
+    return pieces.length === 2 && pieces.join("") === "" ? source : `\`${escaped.join(`\${${source}}`)}\``;
+}
+
+/** The pieces that make each text when its own part is put between them, if the same ones serve for all. */
+export function piecesAround(
+    texts: readonly (string | undefined)[],
+    parts: readonly (string | undefined)[],
+): string[] | undefined {
+    const pieces = parts[0] ? (texts[0]?.split(parts[0]) ?? []) : [];
+    const fits = (text: string | undefined, index: number): boolean =>
+        parts[index] !== undefined && text === pieces.join(parts[index]);
+    return pieces.length > 1 && texts.every(fits) ? pieces : undefined;
 }
 
 export function commentLines(comments: readonly string[]): string {
@@ -42,40 +47,62 @@ export function commentLines(comments: readonly string[]): string {
     );
 }
 
-function expression(value: unknown, scope: Scope): string {
-    return scope.nameOf(value) ?? definition(value, scope);
+/** What `sourceOf` calls for the items that only some hosts have. */
+export const WHEN = `/** The items, on the hosts that the condition holds for. */
+function when<const Items extends unknown[]>(condition: boolean | undefined, ...items: Items): Items | [] {
+    return condition ? items : [];
+}
+`;
+
+const commented = ({ comments }: Member, source: string): string =>
+    (comments.length > 0 ? `\n${commentLines(comments)}` : "") + source;
+
+export function sourceOf(expression: Expression): string {
+    switch (expression.kind) {
+        case "literal":
+            return typeof expression.value === "string" ? stringLiteral(expression.value) : String(expression.value);
+        case "code":
+            return expression.source;
+        case "everyone":
+            return "tectia.everyone";
+        case "choice":
+            return expression.members
+                .map(({ when, value }) => (when ? `${when} ? ` : "") + sourceOf(value))
+                .join(" : ");
+        case "list":
+            return `[${joined(expression.members, (when, items) => `...when(${when}, ${items})`)}]`;
+        case "object":
+            return `{ ${joined(expression.members, (when, entries) => `...(${when} && { ${entries} })`)} }`;
+        default: {
+            const name = expression.members.filter(({ key }) => key === NAME).map(({ value }) => value);
+            const members = expression.members.filter(({ key }) => key !== NAME);
+            const props: Expression[] = members.length > 0 ? [{ kind: "object", members }] : [];
+            return `new tectia.${expression.kind}(${[...name, ...props].map(sourceOf).join(", ")})`;
+        }
+    }
 }
 
-export function definition(value: unknown, scope: Scope): string {
-    const member = (key: string | number, source: string): string => {
-        const comments = commentLines(scope.commentsAt(value as object, key));
-        return (comments && `\n${comments}`) + source;
-    };
-    if (value instanceof Code) {
-        return value.source;
-    }
-    if (isConstruct(value, "everyone")) {
-        return "tectia.everyone";
-    }
-    if (isConstruct(value)) {
-        const props = Object.keys(value.props as object).length > 0 ? [definition(value.props, scope)] : [];
-        return `new tectia.${value.kind}(${[...(value.name === undefined ? [] : [stringLiteral(value.name)]), ...props].join(", ")})`;
-    }
-    if (Array.isArray(value)) {
-        return `[${value.map((item, index) => member(index, expression(item, scope))).join(", ")}]`;
-    }
-    if (isOptions(value)) {
-        return `{${Object.entries(value)
-            .map(([key, item]) => member(key, `${propertyName(key)}: ${expression(item, scope)}`))
-            .join(", ")}}`;
-    }
-    return typeof value === "string" ? stringLiteral(value) : String(value);
+/** Neighbours with one condition share it. */
+function joined(members: readonly Member[], conditional: (when: string, source: string) => string): string {
+    const plain = ({ key, value }: Member): string =>
+        (key === undefined ? "" : `${propertyName(key)}: `) + sourceOf(value);
+    return runsOf(members, (a, b) => a.when === b.when)
+        .map(([first, ...rest]) => {
+            const source = [plain(first), ...rest.map((member) => commented(member, plain(member)))].join(", ");
+            return commented(first, first.when ? conditional(first.when, source) : source);
+        })
+        .join(", ");
 }
 
-function propertyName(key: string): string {
+export function propertyName(key: string): string {
     // Only the computed form makes __proto__ an ordinary key.
-    return key === "__proto__" || key.includes("\n") ? `[${stringLiteral(key)}]` : stringLiteral(key);
+    if (key === "__proto__" || key.includes("\n")) {
+        return `[${stringLiteral(key)}]`;
+    }
+    return /^[a-z]\w*$/i.test(key) ? key : stringLiteral(key);
 }
+
+export const typeName = (identifier: string): string => identifier[0].toUpperCase() + identifier.slice(1);
 
 const RESERVED = `arguments await break case catch class const continue debugger default delete do else enum eval export
     exports extends false finally for function if implements import in instanceof interface let module new null package
@@ -91,12 +118,17 @@ export class Identifiers {
         this.taken = new Set([...RESERVED, ...taken]);
     }
 
-    for(name: string, suffix: string): string {
+    /** For the inside of a function, whose names must not hide these. */
+    inner(): Identifiers {
+        return new Identifiers([...this.taken]);
+    }
+
+    for(name: string, suffix = ""): string {
         const [first = "", ...rest] = name.match(/[A-Za-z\d]+/g) ?? [];
         const words =
             (/[a-z]/.test(first) ? first.replace(/^./, (letter) => letter.toLowerCase()) : first.toLowerCase()) +
             rest.map((word) => word[0].toUpperCase() + word.slice(1)).join("");
-        const base = /^[a-z]/.test(words) ? words : suffix.toLowerCase() + words;
+        const base = /^[a-z]/.test(words) ? words : (suffix.toLowerCase() || "value") + words;
         let candidate = base;
         while (this.taken.has(candidate)) {
             const count = (this.counts.get(base) ?? 0) + 1;

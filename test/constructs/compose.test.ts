@@ -235,7 +235,7 @@ describe("composing policies", () => {
     });
 
     it("keeps the lines of an included file", async () => {
-        const file = join(__dirname, "../../examples/migration/ssh-server-config.xml");
+        const file = join(__dirname, "../release/745d113/policies/migration/ssh-server-config.xml");
         const policy = new Policy({ include: [Policy.fromFile(file)] });
         const { trace } = await tectia.explain(policy, { user: "root", privileged: true, ip: "10.0.0.1" });
         assert.deepEqual([trace.at(-1)!.file, trace.at(-1)!.line], [file, 14]);

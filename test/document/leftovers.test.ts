@@ -3,7 +3,7 @@ import { diff } from "../../lib/analysis/diff";
 import { checkFile } from "../../lib/constructs/synthesis/from-document";
 import * as tectia from "../../lib";
 import { readXml } from "../../lib/document/read";
-import { importFile } from "../../lib/importer/import-file";
+import { importFile } from "../../lib/importer";
 import { wrap } from "../support/documents";
 import { refusal } from "../support/findings";
 

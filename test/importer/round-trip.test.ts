@@ -1,28 +1,20 @@
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import ts from "typescript";
 import * as tectia from "../../lib";
 import { readXml } from "../../lib/document/read";
-import { importFile } from "../../lib/importer/import-file";
+import { importFile } from "../../lib/importer";
 import { ELEMENTS } from "../../lib/schema/elements";
 import { allElements, meaning, randomDocument, serialize, wrap } from "../support/documents";
 import { refusal } from "../support/findings";
 import { useProject } from "../support/project";
 import { cases } from "../support/runs";
 import { MANUAL_EXAMPLES, needVendorFiles, needXmllint } from "../support/vendor";
+import { exportOf } from "./support";
 
 const imported = async (xml: string, inlineSecrets = true) => (await importFile(readXml(xml), inlineSecrets)).source;
 
-function synth(source: string): Promise<string> {
-    const exported: any = {};
-    new Function(
-        "exports",
-        "require",
-        ts.transpile(source, { module: ts.ModuleKind.CommonJS, target: ts.ScriptTarget.ES2022 }),
-    )(exported, () => tectia);
-    return exported.default.toXml();
-}
+const synth = (source: string): Promise<string> => exportOf(source).toXml();
 
 /** The manual's fragment inside its parents, with the groups that it names. */
 function inParents(fragment: string): string {

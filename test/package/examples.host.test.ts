@@ -76,14 +76,19 @@ describe("the examples", () => {
     it("preview on the real engine", async function () {
         this.timeout(300_000);
         const hosts = {
-            web1: { host: "127.0.0.1", user: "deploy", sudo: true },
-            web2: { host: "127.0.0.2", user: "deploy", sudo: true },
+            sftp01: { host: "127.0.0.1", user: "deploy", sudo: true },
+            sftp02: { host: "127.0.0.2", user: "deploy", sudo: true },
         };
+        const secrets = { radiusSharedSecret: "hush" };
         const names = readdirSync(EXAMPLES).filter((name) => name !== "README.md");
         assert.equal(names.length, 5);
         await Promise.all(
             names.map(async (name) => {
-                const stack = await Stack.copyOf(join(EXAMPLES, name), { name: "production", config: { hosts } });
+                const stack = await Stack.copyOf(join(EXAMPLES, name), {
+                    name: "production",
+                    config: { hosts },
+                    secrets,
+                });
                 try {
                     assert.match((await stack.succeeds("preview")).output, /\+ .*ServerConfig +ssh +create/, name);
                 } finally {

@@ -1,9 +1,10 @@
 import { Command } from "commander";
-import { formatPlace } from "../../document/finding";
+import { Finding, formatFinding, formatPlace } from "../../document/finding";
 import { ReadDocument } from "../../document/read";
 import { TEXT } from "../../document/tree";
-import type * as importer from "../../importer/import-file";
-import { mentionFindings, printMessage, printResult, Unanswerable } from "../outcome";
+import { count } from "../../host-lists";
+import type * as importer from "../../importer";
+import { printMessage, printResult, Unanswerable } from "../outcome";
 import { fleetOf, readEach, SourceOptions, unreadLines, withSourceOptions } from "../sources";
 import { isModule } from "../sources/list";
 
@@ -13,7 +14,7 @@ interface ImportOptions extends SourceOptions {
 
 export function importCommand(): Command {
     const command = new Command("import")
-        .description("print an existing file as a TypeScript module that means the same")
+        .description("print existing files as one TypeScript module that means the same")
         .argument(
             "<source...>",
             "an ssh-server-config.xml, a folder of them, ssh://user@host[:port][/path], or @FILE with one source a line",
@@ -38,17 +39,28 @@ export function importCommand(): Command {
         if (unread.length > 0) {
             throw fleet.isMany ? new Unanswerable(unreadLines(unread).join("\n")) : unread[0].error;
         }
-        if (files.length > 1) {
-            throw new Unanswerable(`There are ${files.length} hosts. Pick one with --host.`);
-        }
-        const [{ file }] = files;
         // The formatter is loaded only here, so that the other commands start fast.
-        const { importFile } = module.require("../../importer/import-file") as typeof importer;
-        const { source, secrets, findings } = await importFile(file, options.inlineSecrets);
-        mentionFindings(findings);
+        const { importFile, importFleet } = module.require("../../importer") as typeof importer;
+        const { source, secrets, findings } = await (fleet.isMany
+            ? importFleet(files, options.inlineSecrets)
+            : importFile(files[0].file, options.inlineSecrets));
+        eachOnce(findings).forEach(printMessage);
         secrets.map(howToSet).forEach(printMessage);
         printResult(source);
     });
+}
+
+/** A finding that many files share is shown at the first. */
+function eachOnce(findings: readonly Finding[]): string[] {
+    const alike = new Map<string, Finding[]>();
+    for (const found of findings) {
+        const key = JSON.stringify([found.path, found.message]);
+        (alike.get(key) ?? alike.set(key, []).get(key)!).push(found);
+    }
+    return [...alike.values()].map(
+        ([first, ...others]) =>
+            formatFinding(first) + (others.length > 0 ? ` (and in ${count(others.length, "more place")})` : ""),
+    );
 }
 
 function howToSet({ key, element, name, place }: importer.MovedSecret): string {

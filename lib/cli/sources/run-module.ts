@@ -28,7 +28,27 @@ export async function runModule(file: string): Promise<unknown> {
     return import(pathToFileURL(file).href);
 }
 
+/** Lets PULUMI_CONFIG hold what `pulumi config --json` prints. Outside the engine, every project is called "project". */
+function acceptConfigListing(): void {
+    let entries: [string, { value?: string }][];
+    try {
+        entries = Object.entries(JSON.parse(process.env.PULUMI_CONFIG || "{}") as object);
+    } catch {
+        // The parser's own message would quote a secret.
+        throw new Error("PULUMI_CONFIG is not JSON. Set it to what `pulumi config --json --show-secrets` prints.");
+    }
+    if (entries.length > 0 && entries.every(([, entry]) => typeof entry === "object")) {
+        const unprefixed = (key: string): string => key.slice(key.indexOf(":") + 1);
+        const values = entries.flatMap(([key, { value }]) => {
+            const isAmbiguous = entries.some(([other]) => other !== key && unprefixed(other) === unprefixed(key));
+            return [key, ...(isAmbiguous ? [] : [`project:${unprefixed(key)}`])].map((name) => [name, value]);
+        });
+        process.env.PULUMI_CONFIG = JSON.stringify(Object.fromEntries(values));
+    }
+}
+
 async function installHooks(): Promise<void> {
+    acceptConfigListing();
     const native = require.extensions[".js"];
     (await import("tsx/cjs/api")).register();
     const compiling = require.extensions[".js"];

@@ -1,2 +1,0 @@
-<tunnel-local action="deny" />
-<tunnel-remote action="deny" />
