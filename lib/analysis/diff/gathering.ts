@@ -116,7 +116,17 @@ export class Gathering {
         const { circuit } = space;
         const base = [comparison.given(kind), ...logins];
         const covered: Lit[] = [];
-        for (let found; (found = space.solver.example(...base, only, differs, ...covered));) {
+        // The main readings go first, or an example that needs a rival could stand for logins that do not.
+        const readings = [...new Set([space.mainReadings, TRUE])];
+        const next = (): Assignment | undefined => {
+            const found = space.solver.example(...base, only, differs, readings[0], ...covered);
+            if (found || readings.length === 1) {
+                return found;
+            }
+            readings.shift();
+            return next();
+        };
+        for (let found; (found = next());) {
             if (covered.length === MOST_ENTRIES) {
                 throw new OverBudget(`there are more than the ${MOST_ENTRIES} that were looked at`);
             }

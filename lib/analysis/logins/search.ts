@@ -42,11 +42,10 @@ export function search(space: Space, question: Question): Example | undefined {
 
 /** A sure example within the limits, if one can be found; else `first`, with what it depends on. */
 export function surest(space: Space, question: Question, first: Assignment, limits: readonly Lit[]): Example {
-    const { circuit, aside } = space;
-    const rivals = [...space.doubts].filter(([, { kind }]) => kind === "rival");
+    const { aside } = space;
     const goals = [question.given, question.claim, ...limits];
     const doubtful = replay(space, question, first, goals);
-    goals.push(...rivals.map(([variable]) => not(circuit.atom(variable, true))));
+    goals.push(space.mainReadings);
     let attempt = doubtful;
     for (let count = 0; !attempt.example.sure && count < ATTEMPTS; count++) {
         goals.push(attempt.lesson);

@@ -10,7 +10,7 @@ import {
 } from "../../document/tree";
 import { isLaterAttribute, isLaterElement } from "../../schema/later-names";
 import { Assignment, Candidate } from "../logic/candidate";
-import { Circuit, constant, Known, Lit } from "../logic/circuit";
+import { Circuit, constant, Known, Lit, not } from "../logic/circuit";
 import { Solver } from "../logic/solver";
 import { flagVariable, Variable } from "../logic/variable";
 import { cite, identity, remember, signature } from "./elements";
@@ -50,6 +50,12 @@ export class Space {
 
     /** @param documents Those that are compared. What is a secret in one is a secret in all. */
     constructor(private readonly documents: readonly PolicyDocument[] = []) {}
+
+    /** That no rival reading is followed. */
+    get mainReadings(): Lit {
+        const rivals = [...this.doubts].filter(([, { kind }]) => kind === "rival");
+        return this.circuit.all(rivals.map(([variable]) => not(this.circuit.atom(variable, true))));
+    }
 
     /** True under the rival reading. */
     rival(fact: keyof typeof RIVALS): Lit {
