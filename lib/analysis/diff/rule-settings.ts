@@ -29,29 +29,28 @@ export function ruleChanges(comparison: Comparison, parts: Parts, blame: Blame, 
             found.undecided.push({ message: `Could not list every change of ${what}: ${error.message}.` });
         }
     };
-    const compare = (setting: string, stage: Stage, pairings: readonly Pairing[], read: Read): void => {
+    const compare = (setting: string, stage: Stage, pairing: Pairing, read: Read): void => {
         const gathering = new Gathering(comparison, blame, stage);
-        attempt(setting, () => pairings.forEach((pairing) => gathering.add(pairing, read)));
+        attempt(setting, () => gathering.add(pairing, read));
         gathering.recordIn(found);
     };
-    const compareAll = (stage: Stage, pairings: readonly Pairing[]): void => {
+    const compareAll = (stage: Stage, pairing: Pairing): void => {
         for (const [id, setting] of varyingParts(comparison, parts, stage)) {
-            compare(setting, stage, pairings, (place, side) => parts.of(side, stage, place).get(id));
+            compare(setting, stage, pairing, (place, side) => parts.of(side, stage, place).get(id));
         }
     };
     const { pick, models } = comparison;
     const forks = models.some(({ authentication }) => hasForks(authentication));
-    compareAll("connection", [{ picks: [pick, pick], logins: [] }]);
+    compareAll("connection", { picks: [pick, pick], logins: [] });
     attempt("what logins get", () => {
         const { same, crossed } = pairingsOf(comparison);
         if (crossed) {
-            compare(STEPS, "authentication", [withNoOtherMethod(comparison, crossed)], (way) =>
+            compare(STEPS, "authentication", withNoOtherMethod(comparison, crossed), (way) =>
                 stepsOf(way as Way, forks),
             );
         }
-        const pairings = crossed ? [same, crossed] : [same];
-        compareAll("authentication", pairings);
-        compareAll("services", pairings);
+        compareAll("authentication", crossed ?? same);
+        compareAll("services", crossed ?? same);
         if (forks) {
             attempt("what each way grants", () => grantsByWay(comparison, blame, same, found));
         }
@@ -92,7 +91,8 @@ function pairingsOf(comparison: Comparison): { same: Pairing; crossed?: Crossed 
     const other = new WayPick(space);
     const gone = [not(admitted[1]), not(admits(0, other))];
     const logins = [...connects, admitted[0], admits(1, other)];
-    return { same, crossed: { picks: [pick, other], logins, gone, only: circuit.any(gone) } };
+    const alike = comparison.ways[0].all.map((way) => circuit.and(pick.is(way), other.is(way)));
+    return { same, crossed: { picks: [pick, other], logins, gone, only: circuit.any([...alike, ...gone]) } };
 }
 
 /** That the picked way has a step with this method. */

@@ -250,6 +250,12 @@ describe("diff's words", () => {
         assert.match(lines.join("\n"), /authentication steps for some logins/);
     });
 
+    it("do not say all of a setting that some keep on another way", () => {
+        const write = '<set-blackboard field="role" value="r"/>';
+        const next = chain(PASSWORD, select('user-group name="h"') + write + PASSWORD);
+        assert.match(headings(chain(write + PASSWORD), next).join("\n"), /set-blackboard for some logins/);
+    });
+
     it("say what goes with a login", () => {
         const denied = { auth: block(select('user name="bob"'), 'action="deny"') + block(KEY) };
         const services = `<rule>${NO_SHELL}${SFTP}<tunnel-local><dst port="1"/></tunnel-local><tunnel-remote action="deny"/></rule>`;
