@@ -21,7 +21,8 @@ export function withoutLeftovers(document: PolicyDocument): PolicyDocument {
         const leftovers: Leftover[] = [];
         validateDocument({ ...document, root }, ({ rule, path }, at) => leftovers.push({ rule, path, at }) > 0);
         let removed = false;
-        for (const leftover of understood ? leftovers : []) {
+        // From the end, so that no comment goes to an element that is then taken out.
+        for (const leftover of understood ? leftovers.toReversed() : []) {
             const idle = isInTree(leftover.at) && idlePartOf(leftover);
             if (idle) {
                 takeOut(...idle);

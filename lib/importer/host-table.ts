@@ -5,6 +5,8 @@ import { commentLines, Identifiers, piecesAround, sourceOf, template } from "./t
 
 /** How some hosts differ at one place: `subject` and `object` make a sentence. */
 export interface Difference {
+    /** Equal for differences that are one edit, when the same hosts have them. */
+    readonly topic: string;
     readonly name: string;
     readonly subject: string;
     readonly object: string;
@@ -23,15 +25,28 @@ const LONGEST_SENTENCE = 110;
 export class HostTable {
     private readonly columns = new Map<string, Column>();
     private readonly names = new Identifiers(["name", ...Object.getOwnPropertyNames(Object.prototype)]);
+    private readonly flagged = new Map<string, readonly string[]>();
     private readonly comments = new Map<string, string[]>();
 
-    constructor(readonly hosts: readonly string[]) {}
+    /** @param type What the module calls a row. */
+    constructor(
+        private readonly hosts: readonly string[],
+        readonly type: string,
+    ) {}
 
-    /** A condition that holds on just these hosts. Differences that the same hosts have are one variant, with one flag. */
+    /** A condition that holds on just these hosts. */
     flag(hosts: readonly string[], difference: Difference): string {
-        const { name, differences } = this.column(new Map(hosts.map((host) => [host, literal(true)])), difference.name);
+        const cells = new Map(hosts.map((host) => [host, literal(true)]));
+        const { name, differences } = this.column(cells, difference.name, difference.topic);
         differences.push(difference);
+        this.flagged.set(`host.${name}`, hosts);
         return `host.${name}`;
+    }
+
+    /** Whether these are two flags that no host has together. */
+    areExclusive(one = "", other = ""): boolean {
+        const [these, those] = [this.flagged.get(one), this.flagged.get(other)];
+        return these !== undefined && those !== undefined && !these.some((host) => those.includes(host));
     }
 
     /** Gives each of these hosts its value. */
@@ -54,15 +69,16 @@ export class HostTable {
         this.comments.set(host, [...(this.comments.get(host) ?? []), comment]);
     }
 
-    private column(cells: ReadonlyMap<string, Expression>, wantedName: string): Column {
-        const key = JSON.stringify([...cells].map(([host, cell]) => [host, sourceOf(cell)]).sort());
+    private column(cells: ReadonlyMap<string, Expression>, wantedName: string, topic = ""): Column {
+        const key = JSON.stringify([...cells].map(([host, cell]) => [host, sourceOf(cell)]).sort()) + topic;
         if (!this.columns.has(key)) {
             this.columns.set(key, { name: this.names.for(wantedName), cells, differences: [] });
         }
         return this.columns.get(key)!;
     }
 
-    definitions(type: string, constant: string): string[] {
+    definitions(constant: string): string[] {
+        const { type } = this;
         const isFlag = ({ differences }: Column): number => Number(differences.length > 0);
         const columns = [...this.columns.values()].sort((a, b) => isFlag(a) - isFlag(b));
         const fields = columns.map(

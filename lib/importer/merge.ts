@@ -93,7 +93,9 @@ function choice(classes: readonly Held[][], where: Where, table: HostTable): Exp
     const [usual, ...others] = largestFirst(classes);
     const members = others.map((held): Member => {
         const value = merge(held, where, table);
-        const difference = { name: `other ${labelOf(where)}`, subject: `${subjectOf(where)} is`, object: brief(value) };
+        const object = brief(value);
+        const topic = topicOf(where, object);
+        const difference = { topic, name: `other ${labelOf(where)}`, subject: `${subjectOf(where)} is`, object };
         return { value, comments: [], when: table.flag(hostsOf(held), difference) };
     });
     return { kind: "choice", members: [...members, { value: merge(usual, where, table), comments: [] }] };
@@ -197,10 +199,16 @@ function differenceOf(
     const name = key === undefined ? nameOf(value) : undefined;
     const object = (key === undefined ? "" : `${key}: `) + brief(value);
     return {
+        topic: verb + (name ?? topicOf(inside, key === undefined ? "" : object)),
         name: name === undefined ? `${prefix} ${labelOf(inside)}` : `${named} ${name}`,
         subject: `${subjectOf(isBuilt(value) ? { ...where, keys: [] } : where)} ${verb === "moves" ? "has at another place" : verb}`,
         object,
     };
+}
+
+/** The same change to each `partner-…` is one edit. */
+function topicOf({ owner, keys }: Where, change: string): string {
+    return JSON.stringify([owner && nameOf(owner)?.split(/[-_.]/)[0], keys, change]);
 }
 
 /** Words to name a column or a flag by. */

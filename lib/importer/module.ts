@@ -56,17 +56,20 @@ export class ModuleWriter {
 
     /** The same, for hosts that share most of their policy. */
     private family(files: readonly HostDocument[]): string {
-        const table = new HostTable(files.map(({ host }) => host));
+        const [hosts, name] = ["hosts", "policyFor"].map((wanted) => this.identifiers.for(wanted));
+        const type = typeName(hosts.replace("hosts", "host"));
+        const table = new HostTable(
+            files.map(({ host }) => host),
+            type,
+        );
         const held = this.policiesOf(files).map((member, index) => ({
             host: files[index].host,
             value: { kind: "object", members: [{ ...member, key: "policy" }] } as const,
         }));
         const [{ value, comments }] = membersOf(mergePolicies(held, table));
-        const [hosts, name] = ["hosts", "policyFor"].map((wanted) => this.identifiers.for(wanted));
-        const type = typeName(hosts.replace("hosts", "host"));
-        this.statements.push(...table.definitions(type, hosts));
+        this.statements.push(...table.definitions(hosts));
         const byHost = usesHost(value);
-        this.define(`${name}(${byHost ? `host: ${type}` : ""})`, this.folded(value, type), comments);
+        this.define(`${name}(${byHost ? `host: ${type}` : ""})`, this.folded(value, table), comments);
         return `...Object.fromEntries(${hosts}.map((host) => [host.name, ${name}(${byHost ? "host" : ""})]))`;
     }
 
@@ -76,8 +79,8 @@ export class ModuleWriter {
         this.statements.push(`${commentLines(comments)}function ${head}: tectia.Policy {\n${body}\n}\n`);
     }
 
-    private folded(policy: Expression, hostType?: string): Expression {
-        const tables = new Tables(this.identifiers, hostType);
+    private folded(policy: Expression, hosts?: HostTable): Expression {
+        const tables = new Tables(this.identifiers, hosts);
         const folded = tables.fold(policy);
         this.statements.push(...tables.definitions());
         return folded;

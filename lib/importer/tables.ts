@@ -14,6 +14,7 @@ import {
     usesHost,
 } from "./expression";
 import { groupsOf, runsOf } from "./grouping";
+import { HostTable } from "./host-table";
 import { Identifiers, piecesAround, sourceOf, template, typeName } from "./typescript";
 
 /** What the function is called after the table's noun, for the kinds that make rows. */
@@ -50,7 +51,7 @@ export class Tables {
 
     constructor(
         private readonly identifiers: Identifiers,
-        private readonly hostType = "",
+        private readonly hosts?: HostTable,
     ) {}
 
     /** The same value, made from tables where that is shorter. */
@@ -81,7 +82,8 @@ export class Tables {
         const common = inner[0].filter((comment) => inner.every((own) => own.includes(comment)));
         const cells = rows.map(({ value }) => cellsOf(withComments(value, common)));
         const places = cells[0].map(({ key }, at) => ({ key, cells: cells.map((own) => own[at].value) }));
-        const varying = places.filter((place) => new Set(place.cells.map(sourceOf)).size > 1);
+        const shared = places.map((place) => this.sharedCell(rows, place.cells));
+        const varying = places.filter((_, at) => !shared[at]);
         if (varying.length === 0 || (!noun && varying.length * 2 > places.length + 1)) {
             return undefined;
         }
@@ -94,12 +96,10 @@ export class Tables {
             table.comments[at].push(...row.comments, ...inner[at].filter((one) => !common.includes(one))),
         );
 
-        const reads = places.map((place) =>
-            varying.includes(place) ? read(table, place.key, place.cells) : place.cells[0],
-        );
+        const reads = places.map((place, at) => shared[at] ?? read(table, place.key, place.cells));
         const body = replaceCells(withComments(rows[0].value, common), () => reads.shift()!);
         const name = this.identifiers.for(`${table.row} ${MAKES[body.kind]}`);
-        const host = usesHost(body) ? `, host: ${this.hostType}` : "";
+        const host = usesHost(body) ? `, host: ${this.hosts!.type}` : "";
         table.functions.push(
             `function ${name}(${table.row}: ${typeName(table.row)}${host}): tectia.${body.kind} {\nreturn ${sourceOf(body)};\n}\n`,
         );
@@ -107,6 +107,17 @@ export class Tables {
         return table.runs.map(
             (run) => new Code(`...${run.name}${byHost ? "(host)" : ""}.map(${each})`, "", byHost || host !== ""),
         );
+    }
+
+    /** The one value that serves every row. A row that only some hosts have need not know what the others choose. */
+    private sharedCell(rows: readonly Member[], cells: readonly Expression[]): Expression | undefined {
+        const shared = cells.find((_, at) => !rows[at].when) ?? cells[0];
+        const branches = shared.kind === "choice" ? shared.members : [];
+        const seenBy = ({ when }: Member): Expression =>
+            branches.length > 0 && branches.slice(0, -1).every((branch) => this.hosts!.areExclusive(branch.when, when))
+                ? branches.at(-1)!.value
+                : shared;
+        return rows.every((row, at) => sourceOf(cells[at]) === sourceOf(seenBy(row))) ? shared : undefined;
     }
 
     private newTable(noun: string, runs: readonly Member[][], byHost: boolean, names?: readonly string[]): Table {
@@ -131,7 +142,7 @@ export class Tables {
                 const members = columns.map(({ name, cells }) => ({ key: name, value: cells[at], comments: [] }));
                 return { value: { kind: "object", members }, comments: comments[at], when };
             };
-            const head = byHost ? ` = (host: ${this.hostType}): ${type}[] =>` : `: ${type}[] =`;
+            const head = byHost ? ` = (host: ${this.hosts!.type}): ${type}[] =>` : `: ${type}[] =`;
             return [
                 `interface ${type} {\n${columns.map(({ name, cells }) => `${name}: ${typeOf(cells)};\n`).join("")}}\n`,
                 ...runs.map(

@@ -77,6 +77,16 @@ describe("a leftover in a file", () => {
         assert.doesNotMatch(source, /hunter2/);
     });
 
+    it("is offered another name only if it looks like a slip", () => {
+        const hints = ["opps", "contractors"].map(
+            (name) =>
+                /Did you mean.*/.exec(
+                    checkFile(readXml(wrap(services(`${OPS}<rule group="${name}"/>`))), "slips")[0].message,
+                )?.[0],
+        );
+        assert.deepEqual(hints, ['Did you mean "ops"?', undefined]);
+    });
+
     it("is not a mistake whose effect is unknown", () => {
         for (const body of [
             services('<rule><terminal/><terminal action="deny"/></rule>'),

@@ -75,6 +75,22 @@ describe("import of a fleet", () => {
         }
     });
 
+    it("gives unrelated drifts a flag each, and one edit to every partner one", async () => {
+        const files = bankFleet(5).map(({ host, xml }, index) => ({
+            host,
+            xml: index === 0 ? xml.replace(/<limits.*/, "").replaceAll('timeout="300"', 'timeout="600"') : xml,
+        }));
+        const source = await faithful(files);
+        assert.match(source, /"sftp01",[^}]*noLimits: true,\s*otherPartner\w+: true,?\s*\}/);
+        assert.equal(times(source, "? 600 : 300"), 1);
+        assert.deepEqual(project().typeErrors([project().write("drifts.ts", source)]), []);
+
+        // The partner that only this host has did not get the edit.
+        const { xml } = files[3];
+        files[3].xml = xml.replace(/(?<!initech" idle-)timeout="300"/g, 'timeout="600"');
+        await faithful(files);
+    });
+
     it("keeps an order that matters", async () => {
         const file = (order: string[]) =>
             wrap(

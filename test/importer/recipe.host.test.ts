@@ -36,6 +36,9 @@ describe("the recipe in docs/migration.md", () => {
         assert.match(right.stderr, /sftp01.xml:\d+: .* pulumi config set --secret radiusSharedSecret/);
         assert.equal(readFileSync(project().path("policy.ts"), "utf8"), read("examples/migration/policy.ts"));
 
+        const garbled = run(["PULUMI_CONFIG='{hush' npx tectia-policy lint policy.ts"], "");
+        assert.match(garbled.stderr, /PULUMI_CONFIG is not JSON/);
+
         const wrong = run(recipe.slice(1), "mistyped");
         assert.equal(wrong.status, 1, wrong.stdout + wrong.stderr);
         assert.doesNotMatch(wrong.stdout + wrong.stderr, new RegExp(`mistyped|${RADIUS_SECRET}`));

@@ -1,7 +1,7 @@
 // Names, and what refers to them. The DTD checks little of this, and a misspelt group silently skips its rule.
 import { splitList } from "../../schema/values";
 import { formatPlace } from "../finding";
-import { didYouMean } from "../nearest";
+import { didYouMean, isNearMiss } from "../nearest";
 import { attribute, isPending, isSecret, Located, PENDING, shown } from "../tree";
 import { ReportAt } from "./recorder";
 
@@ -40,12 +40,9 @@ export function checkReferences(elements: readonly Located[], reportAt: ReportAt
             return;
         }
         const suggest = slips++ < MOST_SUGGESTIONS && !isSecret(at.element, key);
-        const hint = suggest
-            ? didYouMean(
-                  value,
-                  [...known].flatMap(([name, secret]) => (secret ? [] : [name])),
-              )
-            : "";
+        const names = suggest ? [...known].flatMap(([name, secret]) => (secret ? [] : [name])) : [];
+        // Offering "operators" for a deleted "contractors" would hand them its rule.
+        const hint = isNearMiss(value, names) ? didYouMean(value, names) : "";
         reportAt(at)("reference", "leftover", `${shown(at.element, key)} ${problem}${hint}`);
     };
 
