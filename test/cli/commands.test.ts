@@ -68,6 +68,15 @@ describe("tectia-policy", () => {
         }
     });
 
+    it("imports a folder, and says once what its files share", async () => {
+        const xml = wrap('<services><rule group="gone"/><rule/></services>');
+        ["a", "b", "c"].forEach((host) => project().write(`many/${host}.xml`, xml));
+        const { status, stdout, stderr } = await cli("import", "many");
+        assert.equal(status, 0, stderr);
+        assert.match(stdout, /\{ name: "a" \}, \{ name: "b" \}, \{ name: "c" \}/);
+        assert.match(stderr, /^many.a.xml:3: warning: .*"gone".* \(and in 2 more places\)\n$/);
+    });
+
     it("imports a file with a secret, and works on the module without it", async () => {
         project().write("secret.xml", wrap("<params>\n<hostkey><private>very-private</private></hostkey></params>"));
         const imported = await cli("import", "secret.xml");

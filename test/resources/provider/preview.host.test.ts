@@ -36,7 +36,12 @@ describe("ServerConfig: preview", () => {
         const args = { policy: shellFor({ user: "alice" }), hosts: hostsOf(hosts) };
         await resource.up(args);
         const text = fileOf(hosts[0]);
-        const edits = [text.replace("alice", "mallory"), "<broken", text.replace('action="deny"', 'action="maybe"')];
+        const withLeftover = text.replace("<rule", '<rule group="gone" /><rule');
+        const edits = [
+            withLeftover.replace("alice", "mallory"),
+            "<broken",
+            text.replace('action="deny"', 'action="maybe"'),
+        ];
         hosts.forEach(({ settings }, index) => writeFileSync(settings.path, edits[index]));
         await resource.refresh();
         await resource.preview(args);
@@ -98,6 +103,9 @@ describe("ServerConfig: preview", () => {
             hosts: { a: { host: "a.invalid" }, b: { host: "b.invalid" } },
         });
         assert.ok(plan);
-        assert.equal(messages.warning.filter((message) => /preview\.host\.test\.ts:\d+: .*SFTP/i.test(message)).length, 1);
+        assert.equal(
+            messages.warning.filter((message) => /preview\.host\.test\.ts:\d+: .*SFTP/i.test(message)).length,
+            1,
+        );
     });
 });
