@@ -132,7 +132,10 @@ export function jumpHost(name: string, props: JumpHostProps): Policy {
 export function forcedCommand(name: string, props: ForcedCommandProps): Policy {
     checkName("forcedCommand", name);
     checkOptions("forcedCommand", props, ["match", "command"], ["yieldsTo"]);
-    const request = mapInput(props.command, (line): RequestName => `command:${line}`);
+    // What a program does with the client's line among its arguments is not known, so then any command is promised.
+    const request = mapInput(props.command, (line): RequestName =>
+        /^\s*[^\s$%]+\s.*SSH2?_ORIGINAL_COMMAND/is.test(line) ? "command" : `command:${line}`,
+    );
     return singlePurpose(
         "forcedCommand",
         name,

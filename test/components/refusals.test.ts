@@ -45,6 +45,7 @@ describe("the library", () => {
             include: [tectia.forcedCommand("b", { match: { user: "b" }, command })],
         });
         assert.deepEqual(await errors(forcing("tar c /data/* [?]")), []);
-        assert.deepEqual(await errors(forcing("sudo $SSH2_ORIGINAL_COMMAND")), ["guarantee-unproved"]);
+        assert.deepEqual(await errors(forcing("$SSH2_ORIGINAL_COMMAND")), ["guarantee-unproved"]);
+        assert.deepEqual(await errors(forcing('/bin/wrap "$SSH2_ORIGINAL_COMMAND"')), []);
     });
 });

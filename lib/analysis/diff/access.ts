@@ -10,7 +10,7 @@ import { Leg, Route, routeOf } from "../logins/route";
 import { Example, Question, surest } from "../logins/search";
 import { describeLogin } from "../logins/situation";
 import { endpointWords } from "../logins/wording";
-import { applicationKey } from "../model/commands";
+import { applicationKeys } from "../model/commands";
 import { RequestKind, SERVICE_KINDS } from "../model/decision";
 import { listed, remember, visible } from "../model/elements";
 import { METHODS } from "../model/methods";
@@ -207,7 +207,9 @@ function compareRoutes(
 function entryWords(at: Located): string {
     const { element } = at;
     if (element.name === "command" || element.name === "subsystem") {
-        return visible(element, element.name === "command" ? applicationKey(at)! : "type");
+        return (element.name === "command" ? applicationKeys(at) : ["type"])
+            .map((key) => visible(element, key))
+            .join(" or ");
     }
     return `${{ dst: "to", src: "from" }[element.name] ?? "on"} ${endpointWords(element)}`;
 }

@@ -177,12 +177,15 @@ export class Gathering {
     }
 
     /** What the claim turns on, if no login can be found of which it is surely true. */
-    private doubtAbout(found: Assignment, picks: Pair<WayPick>, claim: Lit): string | undefined {
+    private doubtAbout(first: Assignment, picks: Pair<WayPick>, claim: Lit): string | undefined {
         const { comparison, kind } = this;
         const { space } = comparison;
         if (![...space.circuit.variablesOf(claim)].some((variable) => space.doubts.has(variable))) {
             return undefined;
         }
+        // Another way than the first example's may be free of doubt.
+        const found =
+            space.aside.example(comparison.given(kind), space.mainReadings, claim, space.eitherWay(claim)) ?? first;
         const picked = space.circuit.given((variable) =>
             picks.some((pick) => pick.variable === variable) ? (found.get(variable) ?? variable.ordinary) : undefined,
         );

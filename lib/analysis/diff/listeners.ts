@@ -20,9 +20,6 @@ export function changedListeners(documents: Pair<PolicyDocument>): Pair<Element 
         const declared = childrenNamed(child(root, "params"), "listener");
         return declared.length > 0 ? declared : [BUILT_IN_LISTENER];
     });
-    if (old.map(keyOf).sort().join() === next.map(keyOf).sort().join()) {
-        return [];
-    }
     const spare = new Set(next);
     const pairs = old.map((listener): [Element, Element | undefined] => [listener, undefined]);
     const likenesses: ((one: Element, other: Element) => boolean)[] = [

@@ -23,6 +23,8 @@ export interface Part {
     readonly only?: string;
     /** What an empty value means, where that is more than "none". */
     readonly otherwise?: string;
+    /** Set where a change of it may mean nothing: why, as a clause. */
+    readonly doubt?: string;
 }
 
 /** The names whose whole effect the model works out, and those that have parts of their own here. */
@@ -197,7 +199,31 @@ function wayParts({ steps, levels }: Way): PartMap {
         const order = phrase(events.join(", then "));
         parts.list("order of steps and mappers", [order], undefined, `order of ${events.toSorted()}`);
     }
+    const unplaced = ["set-user", "mapper", "login-restrictions", "authentication extensions"].map(
+        (id) => parts.get(id)!.key,
+    );
+    parts.set(`placing ${steps.length} ${unplaced}`, placing(blocks));
     return parts;
+}
+
+/** Which account, restrictions and later releases' options are in force at each step. */
+function placing(blocks: readonly Located[]): Part {
+    const step = phrase("a step");
+    const events = blocks.flatMap((block) => [
+        ...elementsOf(within(block, "login-restrictions")),
+        ...extensionsOn(block.element),
+        ...(within(block, ...METHOD_ELEMENTS).length > 0 ? [step] : []),
+        ...within(block, "mapper").map(() => phrase("a mapper")),
+        ...elementsOf(within(block, "set-user")),
+    ]);
+    const value = events.filter(({ name }, index) => name !== "set-user" || events[index + 1]?.name !== name);
+    const placed = value.some(({ text }) => text === undefined) ? value : [];
+    return {
+        setting: "what is in force at each step",
+        key: placed.map((element) => signature(element)).join(),
+        value: placed,
+        doubt: "it is not known whether that counts",
+    };
 }
 
 function ruleParts(rule: Located): PartMap {

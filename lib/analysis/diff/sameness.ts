@@ -49,6 +49,11 @@ function obstacleTo(
     if (extension) {
         return `they are not written alike, and what the extension "${extension.name}" in ${cite(extension.at)} does is not known`;
     }
+    const programs = (element: Element): string[] =>
+        element.name === "mapper" ? [signature(element)] : element.children.flatMap(programs);
+    if (!isDeepStrictEqual(...both((side) => new Set(programs(models[side].root.element))))) {
+        return "only one of them has a certain mapper, which runs as root even for a login that is then refused";
+    }
     const connects = comparison.over(0, "connection", pick, () => TRUE);
     const differs = (
         kind: RequestKind,

@@ -1,6 +1,6 @@
 // A changed setting as an entry.
 import { printable } from "../../document/printable";
-import { isPending } from "../../document/tree";
+import { isPending, MASK } from "../../document/tree";
 import { Leg } from "../logins/route";
 import { UndecidedChange } from "./access";
 import { referenceTo, RuleReference } from "./blame";
@@ -48,11 +48,11 @@ export function partWords({ value, only, otherwise = "none" }: Part): string {
 }
 
 export function differenceOf(parts: Pair<Part>): Difference {
-    const [{ setting, only, otherwise }] = parts;
+    const [{ setting, only, otherwise, doubt }] = parts;
     const isOpen = parts.some(({ value }) => (only ? isPending(value[0], only) : value.some(waits)));
     const inBrief = only ? [] : contrast([parts[0].value, parts[1].value], otherwise);
     const contrasts = inBrief.length > 0 ? inBrief : [both((side) => partWords(parts[side]))];
-    return { setting, contrasts, doubt: isOpen ? NOT_KNOWN : undefined };
+    return { setting, contrasts, doubt: isOpen ? NOT_KNOWN : doubt };
 }
 
 export function record(found: Found, { setting, contrasts, who, legs, doubt }: Difference): void {
@@ -61,7 +61,9 @@ export function record(found: Found, { setting, contrasts, who, legs, doubt }: D
         const inside = (words: string): string => [...within, words].join(": ");
         const change =
             old === next
-                ? `a secret or long value in ${next} differs`
+                ? next?.replaceAll('"', "") === MASK
+                    ? "a secret differs"
+                    : `a secret or long value in ${next} differs`
                 : old && next
                   ? `${old} → ${next}`
                   : `${next ? "adds" : "removes"} ${next ?? old}`;

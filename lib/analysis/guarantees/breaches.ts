@@ -1,19 +1,18 @@
 // The logins that a guarantee is about, and the conditions under which one of them breaks it.
-import { posix } from "node:path";
 import { attribute, child, Element, isPending, Located, MASK, StatedGuarantee } from "../../document/tree";
 import { constant, FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { QuestionError } from "../logins/login";
 import { compileRequestSets } from "../logins/requests";
-import { Block, Passes, takesPassword } from "../model/authentication";
+import { Block, Level, Passes, takesPassword } from "../model/authentication";
 import { hasCertificate } from "../model/certificates";
 import { RequestKind, SERVICE_KINDS } from "../model/decision";
 import { listed, remember, within } from "../model/elements";
 import { Assumption } from "../model/facts";
 import { METHODS } from "../model/methods";
 import { Model } from "../model/model";
-import { sftpElements } from "../model/rule";
+import { isJail, sftpElements } from "../model/rule";
 import { compileMatch, Match } from "../model/selectors";
-import { Space } from "../model/space";
+import { Extension, extensionsBelow, extensionsOf, Space } from "../model/space";
 import { START, State, stateKey } from "../model/state";
 import { matchPremises } from "./premises";
 
@@ -49,6 +48,13 @@ export function breachesOf(
     const readsBlackboard = [...stated.match, ...stated.except].some((selector) => child(selector, "blackboard"));
     const changes = ({ account, writers }: State): boolean =>
         account !== undefined || (readsBlackboard && writers.length > 0);
+    // An unknown name in a block may switch the account, or write to the blackboard.
+    const readsSession = [...stated.match, ...stated.except].some(({ children }) =>
+        children.some(({ name }) => /^(user|blackboard)/.test(name)),
+    );
+    const extensionsDownTo = (at?: Located): Extension[] =>
+        at?.element.name === "authentication" ? [...extensionsDownTo(at.parent), ...extensionsOf(at)] : [];
+    const unknownSteps = ({ parent }: Level): Extension[] => (readsSession ? extensionsDownTo(parent) : []);
     const sessions = new Map<string, Lit>();
     const sessionFits = (state: State): Lit =>
         changes(state)
@@ -60,13 +66,18 @@ export function breachesOf(
         if (!bySession && !passes && !stated.withoutChroot) {
             return model.grant(kind);
         }
-        const then = (rule: Located | undefined, state: State): Lit =>
-            circuit.all([
+        const served = model.services.select((rule, state) =>
+            circuit.and(
                 kind === "login" ? TRUE : model.granted(rule, kind, state),
-                bySession ? sessionFits(state) : TRUE,
                 stated.withoutChroot ? not(jailed(space, rule, kind)) : TRUE,
-            ]);
-        return model.overall(model.admits, model.served(then, passes).whole);
+            ),
+        );
+        const ends = (ending: Level): Lit =>
+            circuit.and(
+                served(ending.state),
+                bySession ? space.unless(unknownSteps(ending), sessionFits(ending.state), `session ${scope}`) : TRUE,
+            );
+        return model.overall(model.admits, model.authentication.outcomes(ends, passes).whole);
     };
 
     const stance = stated.exceptRequests ? "excepted" : stated.kind === "never" ? "forbidden" : "promised";
@@ -78,7 +89,9 @@ export function breachesOf(
     const cases = stated.exceptRequests
         ? SERVICE_KINDS.filter((kind) => kind !== "peer").map((kind) => ({ kind, where: not(named(kind)) }))
         : [...new Set(sets.map(({ kind }) => kind))].map((kind) => ({ kind, where: named(kind) }));
-    const switches = stated.kind === "never" && model.authentication.levels.some(({ state }) => changes(state));
+    const switches =
+        stated.kind === "never" &&
+        model.authentication.levels.some((level) => changes(level.state) || unknownSteps(level).length > 0);
     const breaches = (switches ? [false, true] : [false]).flatMap((bySession) =>
         cases
             .filter(({ where }) => where !== FALSE)
@@ -153,8 +166,8 @@ function jailed(space: Space, rule: Located | undefined, kind: RequestKind): Lit
     const own = kind === "sftp" ? sftp : within(rule, kind).filter((at) => !sftp.includes(at));
     const granting = own.filter(({ element }) => attribute(element, "action") !== "deny");
     const confines = (at: Located): Lit =>
-        isPending(at.element, "chroot")
-            ? space.pending(at, "chroot")
-            : constant(posix.resolve("/", at.element.attributes.chroot ?? "/") !== "/");
-    return granting.length > 0 ? space.circuit.all(granting.map(confines)) : FALSE;
+        isPending(at.element, "chroot") ? space.pending(at, "chroot") : constant(isJail(at.element));
+    const extensions = [...extensionsOf(rule), ...granting.flatMap(extensionsBelow)];
+    const confined = granting.length > 0 ? space.circuit.all(granting.map(confines)) : FALSE;
+    return space.circuit.and(confined, space.unless(extensions, confined, `jail ${kind}`));
 }

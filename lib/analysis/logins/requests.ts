@@ -78,8 +78,8 @@ export type Stance = "forbidden" | "promised" | "excepted";
 
 /**
  * A guarantee's request. Its host and port cover what a `dst` or `listen` with the same values covers. One that is
- * forbidden also covers the requests that reach the same place. A command line or a subsystem's name takes wildcards,
- * but in an exception, which they would widen.
+ * forbidden also covers the requests that reach the same place. A command line or a subsystem's name takes wildcards
+ * there alone: elsewhere a star is the one in an allowed or forced line.
  * @throws QuestionError
  */
 export function compileRequestSets(space: Space, written: string, secret: boolean, stance: Stance): RequestSet[] {
@@ -89,7 +89,7 @@ export function compileRequestSets(space: Space, written: string, secret: boolea
     if (text === undefined) {
         return [compileTunnels(space, request, shownAs, secret, stance === "forbidden")];
     }
-    const pattern = stance === "excepted" ? literalPattern(text) : piecesPattern(requestPieces(text), false);
+    const pattern = stance === "forbidden" ? piecesPattern(requestPieces(text), false) : literalPattern(text);
     const variable = kind === "command" ? commandLine(space) : subsystemName(space);
     const sets = [{ kind, where: space.inputs.fits(variable, pattern, secret), notes: [] }];
     return kind === "subsystem" && pattern.test("sftp") ? [...sets, { kind: "sftp", where: TRUE, notes: [] }] : sets;

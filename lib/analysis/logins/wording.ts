@@ -3,10 +3,10 @@ import { kindOf } from "../../document/compare";
 import { attribute, Element, isSecret, Located, TEXT } from "../../document/tree";
 import { attributeSpec } from "../../schema/elements";
 import { methodOf } from "../model/authentication";
-import { applicationKey, isForced } from "../model/commands";
+import { applicationKeys } from "../model/commands";
 import { ServiceKind } from "../model/decision";
 import { allows, describeElement, listed, remember, visible, within } from "../model/elements";
-import { sftpElements } from "../model/rule";
+import { isJail, sftpElements } from "../model/rule";
 
 const MOST_ITEMS = 8;
 const LONGEST_TEXT = 60;
@@ -120,26 +120,36 @@ export function methodWords(method: Located): string {
 
 /** What limits a rule puts on one kind of request. */
 export function serviceDetails(rule: Located, kind: ServiceKind): string[] {
-    const jail = ({ element }: Located): string[] =>
-        element.attributes.chroot === undefined ? [] : [`jailed in ${visible(element, "chroot")}`];
+    const jail = (at: Located): string =>
+        isJail(at.element) || at.element.pending?.includes("chroot")
+            ? `jailed in ${visible(at.element, "chroot")}`
+            : "";
+    /** Where any of them has a jail, each says what it has. */
+    const jailed = (elements: readonly Located[], name: (at: Located) => string = () => ""): string[] => {
+        const other = elements.some(jail) ? "no jail" : "";
+        const denies = ({ element }: Located): boolean => attribute(element, "action") === "deny";
+        return elements
+            .map((at) => [name(at), denies(at) ? "" : jail(at) || other].filter(Boolean).join(", "))
+            .filter(Boolean);
+    };
     switch (kind) {
         case "terminal":
-            return within(rule, "terminal").flatMap(jail);
+            return jailed(within(rule, "terminal"));
         case "sftp":
-            return sftpElements(rule).filter(allows).flatMap(jail);
+            return jailed(sftpElements(rule));
         case "subsystem":
-            return within(rule, "subsystem")
-                .filter((at) => allows(at) && at.element.attributes.type !== "sftp")
-                .map(({ element }) => visible(element, "type"));
+            return jailed(
+                within(rule, "subsystem").filter((at) => allows(at) && at.element.attributes.type !== "sftp"),
+                ({ element }) => visible(element, "type"),
+            );
         case "command":
-            return within(rule, "command").flatMap((at) => {
-                const key = applicationKey(at);
-                return [
-                    ...(key
-                        ? [`${isForced(at) ? "forced" : visible(at.element, "action")}: ${visible(at.element, key)}`]
-                        : []),
-                    ...jail(at),
-                ];
+            return jailed(within(rule, "command"), (at) => {
+                const programs = listed(
+                    applicationKeys(at).map((key) => visible(at.element, key)),
+                    "or",
+                );
+                const isAlone = within(rule, "command").length === 1;
+                return programs || !isAlone ? `${visible(at.element, "action")}: ${programs || "any"}` : "";
             });
         case "local":
         case "remote": {

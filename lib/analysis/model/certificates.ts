@@ -44,12 +44,24 @@ export function issuedBy(space: Space, holder: Holder, { element }: Located): Li
 }
 
 /** @param renamed Whether `set-user` has run, after which it is not known which name is put for `%username%`. */
-export function testCertificate(reader: ValueReader, holder: Holder, renamed: boolean): { fits?: Lit; defined: Lit } {
+export function testCertificate(
+    reader: ValueReader,
+    holder: Holder,
+    renamed: boolean,
+    authorities?: readonly Located[],
+): { fits?: Lit; defined: Lit } {
     const { space, element } = reader;
     const { circuit, inputs } = space;
     const { field } = element.attributes;
     const variable = fieldVariable(space, holder, field);
-    const subject = reader.subject(variable);
+    // Only the policy gives CAs their names, so no certificate has another.
+    const named: Subject = (pattern) =>
+        circuit.any(
+            authorities!
+                .filter(({ element: ca }) => pattern.test(ca.attributes.name))
+                .map((at) => issuedBy(space, holder, at)),
+        );
+    const subject = field === "ca-list" && authorities ? named : reader.subject(variable);
     const distinguished = DISTINGUISHED.includes(field);
     const partial = ["ignore-prefix", "ignore-suffix"].filter(
         (name) => distinguished && element.attributes[name] === "yes",

@@ -12,7 +12,7 @@ export function commandLine({ inputs }: Space): Text {
 const APPLICATIONS = ["application-case-sensitive", "application"];
 
 /** The attributes that hold a command element's program. */
-function applicationKeys({ element }: Located): string[] {
+export function applicationKeys({ element }: Located): string[] {
     return APPLICATIONS.filter((name) => element.attributes[name] !== undefined);
 }
 

@@ -16,6 +16,8 @@ const LIST = "signature-algorithms";
 export interface Keys {
     /** Whether any CA is configured. Without one, a certificate passes no method. */
     readonly trustsCa: boolean;
+    /** The configured CAs, unless some have no known name. */
+    readonly authorities?: readonly Located[];
     /** That the key is a plain one, or a certificate of a configured CA. */
     readonly vouched: Readonly<Record<Holder, Lit>>;
     /** The same, and that the server trusts that CA. */
@@ -49,6 +51,9 @@ export function keysOf(space: Space, params: Located | undefined, resolves: Lit)
     };
     return {
         trustsCa: authorities.length > 0,
+        authorities: authorities.some(({ element }) => element.extension || isPending(element, "name"))
+            ? undefined
+            : authorities,
         vouched: { certificate: user.vouched, hostCertificate: host.vouched },
         acceptable,
         takes,

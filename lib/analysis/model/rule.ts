@@ -1,5 +1,6 @@
 // What one service rule says to each kind of request.
-import { attribute, isSecret, Located } from "../../document/tree";
+import { posix } from "node:path";
+import { attribute, Element, isSecret, Located } from "../../document/tree";
 import { constant, FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { literalPattern } from "../logic/pattern";
 import { decideCommand, forcedInstead, forcedYields, isForced } from "./commands";
@@ -29,6 +30,10 @@ export function subsystemName({ inputs }: Space): Text {
 
 export function sftpElements(rule: Located): Located[] {
     return within(rule, "subsystem").filter(({ element }) => element.attributes.type === "sftp");
+}
+
+export function isJail({ attributes }: Element): boolean {
+    return posix.resolve("/", attributes.chroot ?? "/") !== "/";
 }
 
 function always(granted: Lit, reason: Omit<Reason, "when">): Decision {

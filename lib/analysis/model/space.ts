@@ -57,6 +57,16 @@ export class Space {
         return this.circuit.all(rivals.map(([variable]) => not(this.circuit.atom(variable, true))));
     }
 
+    /** That a condition is true under the main readings, whether all open questions are answered yes or all no. */
+    eitherWay(lit: Lit): Lit {
+        const answered = (answer: readonly true[]): Lit =>
+            this.circuit.given((variable) => {
+                const kind = this.doubts.get(variable)?.kind;
+                return kind && (kind === "rival" ? [] : answer);
+            })(lit);
+        return this.circuit.and(answered([]), answered([true]));
+    }
+
     /** True under the rival reading. */
     rival(fact: keyof typeof RIVALS): Lit {
         return this.doubt(`rival ${fact}`, () => ({ kind: "rival", text: `whether ${RIVALS[fact]} [${fact}]` }));

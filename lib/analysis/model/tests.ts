@@ -157,9 +157,15 @@ function read(at: Located, reader: ValueReader, state: State, surroundings: Surr
             return after("publickey", { fits, defined: not(hasCertificate(space, "certificate")) });
         }
         case "certificate":
-            return after("publickey", testCertificate(reader, "certificate", state.account !== undefined));
+            return after(
+                "publickey",
+                testCertificate(reader, "certificate", state.account !== undefined, surroundings.authorities),
+            );
         case "host-certificate":
-            return after("hostbased", testCertificate(reader, "hostCertificate", state.account !== undefined));
+            return after(
+                "hostbased",
+                testCertificate(reader, "hostCertificate", state.account !== undefined, surroundings.authorities),
+            );
         default:
             return readBlackboard(reader, state);
     }

@@ -43,5 +43,5 @@ export function serviceCell(model: Model, rule: Located | undefined, kind: Servi
 /** The other subsystems have no column of their own. */
 function details(rule: Located, kind: ServiceKind): string[] {
     const others = kind === "sftp" ? serviceDetails(rule, "subsystem") : [];
-    return [...serviceDetails(rule, kind), ...others.map((type) => `subsystem ${type} allowed`)];
+    return [...serviceDetails(rule, kind), ...others.map((type) => `also subsystem ${type}`)];
 }

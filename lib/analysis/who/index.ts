@@ -132,7 +132,7 @@ class Search {
         } finally {
             for (const { way, regions } of alike.values()) {
                 const possible = circuit.and(claim, circuit.any(regions));
-                const sure = placesOf(model, this.whateverTheAnswers(possible));
+                const sure = placesOf(model, this.model.space.eitherWay(possible));
                 ways.push(...sure.map((from) => ({ from, ...way })));
                 for (const from of placesOf(model, possible).filter((place) => !sure.includes(place))) {
                     const causes = [...circuit.variablesOf(possible)].flatMap(
@@ -143,16 +143,6 @@ class Search {
                 }
             }
         }
-    }
-
-    /** That a condition is true under the main readings, with the open questions answered either way. */
-    private whateverTheAnswers(lit: Lit): Lit {
-        const { circuit, doubts } = this.model.space;
-        const answered = (answer: readonly true[]): Lit =>
-            circuit.given((variable) =>
-                doubts.get(variable)?.kind === "rival" ? [] : doubts.has(variable) ? answer : undefined,
-            )(lit);
-        return circuit.and(answered([]), answered([true]));
     }
 
     private describe(way: Way, legs: readonly Leg[]): Omit<WayIn, "from"> {
@@ -192,7 +182,7 @@ class Search {
             }
             const isSure =
                 ![...circuit.variablesOf(granted)].some((one) => doubts.has(one)) ||
-                aside.possible(this.whateverTheAnswers(granted));
+                aside.possible(this.model.space.eitherWay(granted));
             const details = [...(isSure ? [] : ["perhaps"]), ...(rule ? serviceDetails(rule, kind) : [])];
             return details.length > 0 ? `${kind} (${details.join("; ")})` : kind;
         });

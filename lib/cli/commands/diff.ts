@@ -24,6 +24,9 @@ export function diffCommand(): Command {
                 printResult(lines.join("\n"));
             } else {
                 printMessage("The two policies have the same effect.");
+                printMessage(
+                    "That is proved on a model of the server, whose unconfirmed facts are in docs/assumptions.md.",
+                );
             }
             const differs = [result.gained, result.lost, result.changed].some((entries) => entries.length > 0);
             process.exitCode = differs ? EXIT.no : result.undecided ? EXIT.unanswered : EXIT.fine;

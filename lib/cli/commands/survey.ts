@@ -19,6 +19,7 @@ import {
     unreadLines,
     withSourceOptions,
 } from "../sources";
+import { missingSecrets } from "../sources/run-module";
 
 interface SurveyOptions extends SourceOptions {
     readonly against?: string;
@@ -72,7 +73,7 @@ async function survey(sources: string[], options: SurveyOptions): Promise<void> 
     } else {
         const met = notes.lines().map((line) => `  ${line}`);
         const sections = [
-            [heading(found, options.against, unread.length)],
+            heading(found, options.against, unread.length).split("\n"),
             ...found.map((variant) => variantLines(variant, options.against)),
             ...ownValues.map(({ hosts, lines, id }) => [
                 `${count(hosts.length, "host")} [${id}]: ${lines[0]}`,
@@ -88,8 +89,6 @@ async function survey(sources: string[], options: SurveyOptions): Promise<void> 
                 .join("\n\n"),
         );
     }
-    const isSure = ({ diff: { gained, lost, changed } }: analysis.Variant): boolean =>
-        gained.length + lost.length + changed.length > 0;
     // One policy for all cannot hold each host's own values, so only a record's can drift.
     const differs = found.some(isSure) || (wanted?.byHost && ownValues.length > 0);
     const isOpen = unread.length > 0 || found.some(({ diff }) => diff.undecided);
@@ -148,15 +147,23 @@ function notesOn({ version, obstacles, hasDtd, unchecked }: HostFacts, dtdPath: 
     ].filter((note) => typeof note === "string");
 }
 
+const isSure = ({ diff: { gained, lost, changed } }: analysis.Variant): boolean =>
+    gained.length + lost.length + changed.length > 0;
+
 function heading(variants: readonly analysis.Variant[], against: string | undefined, unread: number): string {
     const hosts = (some: readonly analysis.Variant[]): number => some.reduce((sum, one) => sum + one.hosts.length, 0);
     const all = count(hosts(variants), "host");
-    const differing = hosts(variants.filter(({ lines }) => lines.length > 0));
+    const differing = hosts(variants.filter(isSure));
+    const open = hosts(variants.filter((one) => !isSure(one) && one.diff.undecided));
     const answer =
         against === undefined
             ? `${all} in ${count(variants.length, "variant")}`
             : `${differing} of ${all} ${differing === 1 ? "differs" : "differ"} from ${against}`;
-    return `${answer}${unread > 0 ? `, and ${unread} not read` : ""}.`;
+    const rest = [open > 0 && `${open} undecided`, unread > 0 && `${unread} not read`].filter(Boolean).join(" and ");
+    const secrets =
+        missingSecrets.size > 0 &&
+        `\nGive these secrets in PULUMI_CONFIG to compare them: ${[...missingSecrets].join(", ")}.`;
+    return `${answer}${rest && `, and ${rest}`}.${secrets || ""}`;
 }
 
 const hostLine = (hosts: readonly string[]): string => `    ${listNames(hosts, HOSTS_SHOWN)}`;

@@ -75,6 +75,29 @@ describe("diff, over the whole outcome", () => {
         );
     });
 
+    it("does not call it the same when the account, a restriction or a refused login's mapper moves", () => {
+        const [root, lax] = ['<set-user name="root"/>', '<login-restrictions ignore-password-expiration="yes"/>'];
+        const refusing = (content: string) => ({
+            auth: block(select('user name="x"') + content, 'action="deny"') + block(KEY),
+        });
+        const pairs = [
+            [chain(root, PASSWORD), chain(PASSWORD + root)],
+            [chain('<set-user name="x"/>', KEY + root), chain(root, KEY + root)],
+            [chain(lax + KEY, PASSWORD), chain(KEY, lax + PASSWORD)],
+            [refusing(""), refusing('<mapper command="/m"/>')],
+        ];
+        pairs.forEach(([old, next]) => assert.match(headings(old, next).join("\n"), /^\? [^\n]*$/));
+        assert.deepEqual(headings(chain(KEY + root), chain(KEY, root)), []);
+    });
+
+    it("finds no gain in a CA that no block takes", () => {
+        const auth = block(KEY + block(select('certificate field="ca-list" pattern="co*"')), 'action="deny"');
+        const params = CA.replace("</", '<ca-certificate name="hr" file="/hr.crt"/></');
+        assert.deepEqual(headings({ params: CA, auth }, { params, auth }), [
+            '~ Changes cert-validation: adds ca-certificate name="hr" file="/hr.crt".',
+        ]);
+    });
+
     it("sees steps change places, and a jail go with a way that is new", () => {
         assert.deepEqual(headings(chain(KEY, PASSWORD), chain(PASSWORD, KEY)), [
             "~ Changes authentication steps for all logins: publickey, then password → password, then publickey.",
@@ -156,6 +179,16 @@ describe("diff, on listeners", () => {
         const auth = block(select('interface address="192.0.2.1"') + KEY);
         assert.deepEqual(headings({ params: '<listener id="l" port="23"/>', auth }, { auth }), [
             "~ Changes listener: l on *:23 → *:22.",
+        ]);
+    });
+
+    it("says so when two listeners change places", () => {
+        const at = (a: number, b: number) => ({
+            params: `<listener id="a" port="${a}"/><listener id="b" port="${b}"/>`,
+        });
+        assert.deepEqual(headings(at(1, 2), at(2, 1)), [
+            "~ Changes listener: a on *:1 → a on *:2.",
+            "~ Changes listener: b on *:2 → b on *:1.",
         ]);
     });
 
@@ -253,7 +286,10 @@ describe("diff's words", () => {
     it("do not say all of a setting that some keep on another way", () => {
         const write = '<set-blackboard field="role" value="r"/>';
         const next = chain(PASSWORD, select('user-group name="h"') + write + PASSWORD);
-        assert.match(headings(chain(write + PASSWORD), next).join("\n"), /set-blackboard for some logins/);
+        assert.match(
+            headings(chain(write + PASSWORD), next).join("\n"),
+            /set-blackboard for all logins that no other rule takes/,
+        );
     });
 
     it("say what goes with a login", () => {

@@ -50,8 +50,7 @@ describe("a guarantee", () => {
         const others = { exceptRequests: ["command:ls *", "local", "remote"] };
         assertStatus(forcing("ls *"), others, "holds");
         assertStatus(forcing("ls x"), others, "broken");
-        assertStatus(forcing("ls *"), { kind: "always", requests: ["command:ls *"] }, "broken");
-        assertStatus(forcing("ls *"), { kind: "always", requests: ["command:ls [*]"] }, "holds");
+        assertStatus(forcing("ls *"), { kind: "always", requests: ["command:ls *"] }, "holds");
     });
 
     it("counts a wildcard destination as loopback", () => {

@@ -1,7 +1,7 @@
 // Policies that look the same, safe or clean at first sight, and are not; and some that look different and are not.
 import assert from "node:assert/strict";
 import { renderReport } from "../../../lib/analysis/report";
-import { CA, group, Parts, policy, policyIn, select } from "../support";
+import { CA, group, Parts, policy, policyIn, select, SFTP } from "../support";
 import { AS_ROOT, block, certificate, command, KEY, PASSWORD, rule } from "../fragments";
 
 describe("the report, on near misses", () => {
@@ -53,6 +53,13 @@ describe("the report, on near misses", () => {
     it("says that an extension may open further ways", () => {
         assert.match(row({ auth: block(`${KEY}<auth-magic/>`) }, "Everyone"), /publickey and perhaps otherwise/);
         assert.match(row({ auth: block("<auth-magic/>", 'action="deny"') }, "Everyone"), /perhaps any/);
+    });
+
+    it("shows no jail that is not there", () => {
+        assert.doesNotMatch(row(rule('<terminal chroot="/"/>'), "Everyone"), /jailed/);
+        const commands = command("allow", "sh") + command("allow", "ls", 'chroot="/j"');
+        assert.match(row(rule(commands), "Everyone"), /allow: sh, no jail allow: ls, jailed in \/j/);
+        assert.match(row(rule(SFTP.replace("/>", ' chroot="/j"/>') + SFTP), "Everyone"), /jailed in \/j no jail/);
     });
 
     it("calls commands limited only if some surely run", () => {
