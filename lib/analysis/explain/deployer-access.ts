@@ -10,7 +10,7 @@ import { Situation } from "../model/inputs";
 import { LoginMethod, METHODS } from "../model/methods";
 import { Model, modelOf } from "../model/model";
 import { reducer } from "./index";
-import { formatTrace, Reduce, Tracer } from "./trace";
+import { cited, formatTrace, Reduce, Tracer, TraceStep } from "./trace";
 
 /** What is known about the deploying connection. A field that is left out is unknown, never absent. */
 export interface Deployer {
@@ -47,11 +47,11 @@ export type DeployerAccess =
 
 const FAMILIES: readonly AlgorithmFamily[] = ["cipher", "mac", "kex", "hostkey-algorithm"];
 const MOST_CAUSES = 5;
-const MOST_MISMATCHES = 10;
+const MOST_RULES = 3;
 
 interface Prepared {
-    /** Each need, with the sentence for its failure. The first that surely fails is the reason. */
-    readonly needs: readonly (readonly [Lit, string])[];
+    /** Each need, with the sentence for its failure and the stage that decides it. The first that surely fails is the reason. */
+    readonly needs: readonly (readonly [Lit, string, TraceStep["stage"]])[];
     readonly whole: Lit;
     readonly possible: Lit;
     readonly answers: Map<string, DeployerAccess>;
@@ -144,14 +144,22 @@ function prepare(model: Model, algorithms: NonNullable<Deployer["algorithms"]>):
     const connects = FAMILIES.map(negotiates);
     const runs = unhindered((at) => circuit.or(forces(at), jails(at)));
     const needs = [
-        [model.admits, "the policy refuses its connection"],
+        [model.admits, "the policy refuses its connection", "connection"],
         ...FAMILIES.map(
             (family, index) =>
-                [connects[index], `its connection rule lists no ${family} that the deploying client has`] as const,
+                [
+                    connects[index],
+                    `its connection rule lists no ${family} that the deploying client has`,
+                    "connection",
+                ] as const,
         ),
-        [model.grant("login"), "the policy refuses its login"],
-        [model.overall(model.admits, unhindered(forces)), "its service rule would not run the deployment's commands"],
-        [model.overall(model.admits, runs), "its service rule jails commands in a chroot"],
+        [model.grant("login"), "the policy refuses its login", "authentication"],
+        [
+            model.overall(model.admits, unhindered(forces)),
+            "its service rule would not run the deployment's commands",
+            "services",
+        ],
+        [model.overall(model.admits, runs), "its service rule jails commands in a chroot", "services"],
     ] as const;
     return {
         needs,
@@ -188,24 +196,42 @@ function answer(model: Model, { needs, whole, possible }: Prepared, situation: S
         return { verdict: "allow" };
     }
     if (rest !== FALSE) {
-        const causes = space.causes(rest).map((cause) => cause.replace(/ \([^()]*--[^()]*\)/g, ""));
+        const causes = space.causes(rest).map(withoutFlags);
         const shown = causes.length > MOST_CAUSES ? [...causes.slice(0, MOST_CAUSES), "more"] : causes;
         return {
             verdict: "unknown",
             reason: `Whether the deploying account keeps its access depends on ${printable(listed(shown))}.`,
         };
     }
-    const reason = needs.find(([need]) => reduce(need) === FALSE)?.[1] ?? "every way in that it might have is closed";
-    return lockout(reason, traceOf(model, reduce));
+    const [, reason = "every way in that it might have is closed", stage] =
+        needs.find(([need]) => reduce(need) === FALSE) ?? [];
+    const steps = new Tracer(model, "command", reduce).steps.map((step) => ({
+        ...step,
+        message: withoutFlags(step.message),
+    }));
+    return lockout(reason, traceOf(model, reduce, steps), refusingRules(steps, stage));
 }
 
-function lockout(reason: string, trace: string): DeployerAccess {
-    return { verdict: "lockout", reason: `The deploying account would be locked out: ${reason}.`, trace };
+/** The model names the flags of `tectia-policy explain` that would settle a question. A deploy has none of them. */
+function withoutFlags(text: string): string {
+    return text.replace(/ \((?:accounts in )?--[a-z][^()]*\)/g, "");
 }
 
-function traceOf(model: Model, reduce: Reduce): string {
-    const { steps } = new Tracer(model, "command", reduce);
-    const many = steps.filter(({ result }) => result === "no-match").length > MOST_MISMATCHES;
+/** Those that say no. A rule that says yes in a way that a deploy cannot use is the last that matched. */
+function refusingRules(steps: readonly TraceStep[], stage: TraceStep["stage"] | undefined): string[] {
+    const own = steps.filter((step) => step.stage === (stage ?? step.stage));
+    const refusals = own.filter(({ result }) => result === "deny" || result === "error");
+    const blamed = refusals.length > 0 ? refusals : own.filter(({ result }) => stage && result === "match").slice(-1);
+    return [...new Set(blamed.filter(({ path }) => path !== undefined).map(cited))];
+}
+
+function lockout(reason: string, trace: string, rules: readonly string[] = []): DeployerAccess {
+    const shown = rules.length > MOST_RULES ? [...rules.slice(0, MOST_RULES), "others"] : rules;
+    const by = rules.length > 0 ? ` by ${printable(listed(shown, "or"))}` : "";
+    return { verdict: "lockout", reason: `The deploying account would be locked out${by}: ${reason}.`, trace };
+}
+
+function traceOf(model: Model, reduce: Reduce, steps: readonly TraceStep[]): string {
     const offers = model.connections.items
         .filter((_at, index) => reduce(model.connections.order.wins(index)) === TRUE)
         .flatMap((at) => FAMILIES.map((family) => [family, within(at, family)] as const))
@@ -213,9 +239,7 @@ function traceOf(model: Model, reduce: Reduce): string {
         .map(
             ([family, offered]) => `  ${family}: ${offered.map(({ element }) => visible(element, "name")).join(", ")}`,
         );
-    return [
-        formatTrace(many ? steps.filter(({ result }) => result !== "no-match") : steps),
-        ...(many ? ["(Rules that do not match are left out.)"] : []),
-        ...(offers.length > 0 ? ["algorithms of the connection rule", ...offers] : []),
-    ].join("\n");
+    return [formatTrace(steps), ...(offers.length > 0 ? ["algorithms of the connection rule", ...offers] : [])].join(
+        "\n",
+    );
 }

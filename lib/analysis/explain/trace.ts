@@ -35,15 +35,38 @@ export interface TraceStep {
 /** What is left of a condition once the login is put in: `TRUE`, `FALSE`, or something open. */
 export type Reduce = (lit: Lit) => Lit;
 
+/** A run of rules that do not match becomes one step. */
+function folded(trace: readonly TraceStep[]): TraceStep[] {
+    const runs: TraceStep[][] = [];
+    for (const step of trace) {
+        const last = runs.at(-1)?.[0];
+        if (step.result === "no-match" && last?.result === "no-match" && last.stage === step.stage) {
+            runs.at(-1)!.push(step);
+        } else {
+            runs.push([step]);
+        }
+    }
+    return runs.map((run) => {
+        const [{ stage, result }, last] = [run[0], run.at(-1)!];
+        const message = `${run.length} rules, from ${cited(run[0])} to ${cited(last)}.`;
+        return run.length === 1 ? last : { stage, result, message };
+    });
+}
+
+/** A step's rule, with its place. */
+export function cited(step: TraceStep): string {
+    const source = [formatPlace(step), step.component && `component ${step.component}`].filter(Boolean).join(", ");
+    return `${step.path}${source && ` (${source})`}`;
+}
+
 /** Each stage and each rule heads the steps that are about it. */
 export function formatTrace(trace: readonly TraceStep[]): string {
-    const lines = trace.flatMap((step, index) => {
-        const { stage, path, component, result, message } = step;
-        const before = trace[index - 1];
-        const source = [formatPlace(step), component && `component ${component}`].filter(Boolean).join(", ");
+    const lines = folded(trace).flatMap((step, index, steps) => {
+        const { stage, path, result, message } = step;
+        const before = steps[index - 1];
         return [
             stage !== before?.stage && stage,
-            path !== undefined && path !== before?.path && `  ${path}${source && ` (${source})`}`,
+            path !== undefined && path !== before?.path && `  ${cited(step)}`,
             `${path === undefined ? "  " : "    "}${result.padEnd(8)} ${message}`,
         ];
     });

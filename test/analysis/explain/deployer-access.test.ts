@@ -103,6 +103,16 @@ describe("the deployer's own access", () => {
         );
     });
 
+    it("leads with the rule that refuses, and names no flag of the command line", () => {
+        const connections = `<connection name="lab"><selector><ip address="10.9.0.0/16"/></selector></connection>`;
+        const services = '<rule><terminal action="deny"/></rule>';
+        const access = deployerAccess(policy({ connections, services }), { user: "deploy" });
+        assert.ok(access.verdict === "lockout");
+        assert.match(access.reason, /^The deploying account would be locked out by services\/rule\[1\] \(.*:\d+\): /);
+        assert.match(access.trace, /depends on the client's address\./);
+        assert.doesNotMatch(access.trace, /--/);
+    });
+
     it("shares an answer only among hosts that fit the same tests", () => {
         const document = policy({ params: '<listener id="l" address="10.0.0.2"/>', services: admins("10.0.0.0/8") });
         const changes = [

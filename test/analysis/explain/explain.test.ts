@@ -124,6 +124,18 @@ describe("explain", () => {
         );
     });
 
+    it("folds a run of rules that do not match in the text, and keeps them in the trace", () => {
+        const rules = ["a", "b", "c"].map(
+            (name, n) => `<connection name="${name}"><selector><ip address="192.0.2.${n}"/></selector></connection>`,
+        );
+        const explanation = explain(policy({ connections: `${rules.join("")}<connection name="rest"/>` }), ALICE);
+        assert.equal(explanation.trace.filter(({ result }) => result === "no-match").length, 3);
+        assert.match(
+            formatExplanation(explanation),
+            /\nconnection\n {2}no-match 3 rules, from \S+\[a\] .* to \S+\[c\] .*\n {2}\S+\[rest\]/,
+        );
+    });
+
     it("names an assumption only when the verdict rests on it", () => {
         const connections = "<connection/>";
         const document = policy({

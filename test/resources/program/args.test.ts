@@ -81,7 +81,7 @@ describe("ServerConfig: arguments", () => {
             error.map((message) => /^(.*?): The deploying account would be locked out/.exec(message)?.[1]),
             ["byPassword", "asRoot"],
         );
-        assert.match(error[1], /no-root.*args\.test\.ts:\d+/);
+        assert.match(error[1], /^asRoot: .* locked out by \S+\[no-root\] \(\S+args\.test\.ts:\d+\): /);
     });
 
     it("warns that an object reorders names that are numbers", async () => {
