@@ -7,6 +7,10 @@ export interface BankOptions {
     readonly deployer?: string;
     /** Where a host's internal listener is. The DMZ listener keeps its own address, and takes the same port. */
     readonly listener?: (host: string, index: number) => { address: string; port: number };
+    /** Gives every host the standard file, with its own values. */
+    readonly withoutDrift?: boolean;
+    /** Holds the keys, the certificate and the banner that the files name. */
+    readonly folder?: string;
 }
 
 export interface BankFile {
@@ -49,9 +53,11 @@ const REVOKED = ["initech", "203.0.113.200", "payments/initech"];
 export function bankFleet(count: number, options: BankOptions = {}): BankFile[] {
     return Array.from({ length: count }, (_, index) => {
         const host = `sftp${String(index + 1).padStart(2, "0")}`;
-        const [variant = "standard"] = Object.entries(DRIFTED).find(([, at]) => at.includes(index % 20)) ?? [];
+        const [variant = "standard"] =
+            Object.entries(DRIFTED).find(([, at]) => !options.withoutDrift && at.includes(index % 20)) ?? [];
         const file = { host, variant: variant as BankVariant };
-        return { ...file, xml: restyled(bankFile(file, index, options), index) };
+        const xml = restyled(bankFile(file, index, options), index);
+        return { ...file, xml: xml.replaceAll('file="/etc/ssh2', () => `file="${options.folder ?? "/etc/ssh2"}`) };
     });
 }
 

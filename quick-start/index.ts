@@ -8,6 +8,7 @@
 //   pulumi config set --path hosts.web1.sudo true
 //   pulumi config set --secret privateKey < ~/.ssh/id_ed25519
 //   pulumi up
+//   pulumi config set adopt '["3f9a1c2e"]' && pulumi up    # with the ids that the first `up` printed
 import * as pulumi from "@pulumi/pulumi";
 import * as tectia from "pulumi-tectia";
 
@@ -54,6 +55,8 @@ const ssh = new tectia.ServerConfig("ssh", {
     policy,
     // A change stays only once a new login shows that the server has loaded it.
     proveLoad: true,
+    // A hand-written file is replaced only if its effect stays the same. The refusal gives the ids that approve more.
+    adopt: config.getObject<string[] | "any">("adopt") ?? "sameEffect",
     hosts: Object.fromEntries(Object.entries(hosts).map(([name, host]) => [name, { privateKey, ...host }])),
 });
 

@@ -12,4 +12,4 @@ const policy = new tectia.Policy({
     ],
 });
 
-export const { status } = new tectia.ServerConfig("ssh", { policy, hosts, proveLoad: true });
+export const { status } = new tectia.ServerConfig("ssh", { policy, hosts, proveLoad: true, adopt: "sameEffect" });

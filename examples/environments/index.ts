@@ -14,5 +14,6 @@ function withListener(host: tectia.HostArgs): tectia.HostArgs {
 export const { status } = new tectia.ServerConfig("ssh", {
     hosts: Object.fromEntries(Object.entries(hosts).map(([name, host]) => [name, withListener(host)])),
     proveLoad: true,
+    adopt: "sameEffect",
     rollout: { canary: 1, concurrency: 8, onFailure: "rollback" },
 });

@@ -8,4 +8,5 @@ const hosts = new pulumi.Config().requireObject<Record<string, tectia.HostArgs>>
 export const { status } = new tectia.ServerConfig("ssh", {
     hosts: Object.fromEntries(Object.entries(hosts).map(([name, host]) => [name, { ...host, policy: policies[name] }])),
     proveLoad: true,
+    adopt: "sameEffect",
 });

@@ -4,4 +4,4 @@ import policy from "./policy";
 
 const hosts = new pulumi.Config().requireObject<Record<string, tectia.HostArgs>>("hosts");
 
-export const { status } = new tectia.ServerConfig("ssh", { policy, hosts, proveLoad: true });
+export const { status } = new tectia.ServerConfig("ssh", { policy, hosts, proveLoad: true, adopt: "sameEffect" });

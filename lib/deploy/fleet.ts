@@ -2,11 +2,12 @@
 import { randomUUID } from "node:crypto";
 import { DeployError } from "./errors";
 import { apply, Undo } from "./protocol/apply";
+import { readForeign } from "./protocol/foreign";
 import { inspect, Inspected } from "./protocol/inspect";
 import { restore, revert } from "./protocol/restore";
 import { Shared } from "./session/visit";
 import { LAG_SECONDS, problemsOfRollout, ROLLOUT_DEFAULTS } from "./settings";
-import { Deployment, FleetOptions, Inspection, Outcome, Rollout, RolloutOptions, Target } from "./types";
+import { Deployment, FleetOptions, ForeignFile, Inspection, Outcome, Rollout, RolloutOptions, Target } from "./types";
 import { inOrder } from "./wait";
 
 /** Each host's outcome so far. */
@@ -103,5 +104,21 @@ export function inspectFleet(
         inOrder(hosts, concurrency, async (host, index) => {
             each(await inspect(host, shared).catch((error: DeployError) => error), index);
         }),
+    );
+}
+
+/** The same for the files that no deploy wrote. A host that has none gives `undefined`. */
+export function readForeignFiles(
+    hosts: readonly Deployment[],
+    { owner, rollout, signal }: FleetOptions,
+    each: (result: ForeignFile | DeployError | undefined, host: Deployment) => void,
+): Promise<void> {
+    return Shared.use((shared) =>
+        inOrder(
+            hosts,
+            rolloutOf(rollout).concurrency,
+            async (host) => each(await readForeign(host, owner, shared).catch((error: DeployError) => error), host),
+            () => !signal?.aborted,
+        ),
     );
 }

@@ -8,9 +8,9 @@ import { ApplyOptions, Deployment, Inspection, Outcome, Target } from "./types";
 export { digestOf } from "./content/digest";
 export { DeployError } from "./errors";
 export type { FailureKind, Step } from "./errors";
-export { withRemoteFiles } from "./protocol/fetch";
-export type { HostFacts, ReadRemoteFile, RemoteFile } from "./protocol/fetch";
-export { inspectFleet, restoreFleet, rollOut } from "./fleet";
+export { readWithIncludes, withRemoteFiles } from "./protocol/fetch";
+export type { HostFacts } from "./protocol/fetch";
+export { inspectFleet, readForeignFiles, restoreFleet, rollOut } from "./fleet";
 export type { Inspected } from "./protocol/inspect";
 export type * from "./types";
 

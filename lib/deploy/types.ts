@@ -1,4 +1,5 @@
 // What a caller says about a host, and what it is told. All of it is plain data, apart from `DeployError`.
+import type { ReadDocument } from "../document/read";
 import type { DeployError } from "./errors";
 
 /** How to log in to one machine. */
@@ -110,6 +111,18 @@ export interface Deployment extends Target {
     readonly content: Content;
     /** Has the file loaded and confirmed even when the host holds it already. */
     readonly reload?: boolean;
+    /** SHA-256 of the text that the caller last put there, for when the host has lost its record. */
+    readonly writtenDigest?: string;
+    /** Sees a file that no deploy wrote, just before it is replaced. Returns a reason to leave it, if there is one. */
+    readonly objectTo?: (file: ForeignFile) => string | undefined;
+}
+
+/** A live file that no deploy wrote, or the lack of one. */
+export interface ForeignFile {
+    /** Stands for the file and all that it includes. It can betray a secret. */
+    readonly digest: string;
+    /** Not masked. Absent when the file does not parse, or an include cannot be read. */
+    readonly document?: ReadDocument;
 }
 
 export interface Outcome {

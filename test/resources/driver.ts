@@ -86,10 +86,10 @@ export class Resource {
     }
 
     async check(provider: ServerConfigProvider, args: ServerConfigArgs, preview: boolean): Promise<any> {
-        const { plan, messages } = await prepare(args);
+        const { plan, messages, sources } = await prepare(args);
         assert.deepEqual(messages.error, []);
         const stored = encodePlan({ ...plan!, project: "test", stack: this.stack });
-        const run = { preview, name: this.stack, token: this.token };
+        const run = { preview, name: this.stack, token: this.token, sources: JSON.stringify(sources) };
         const { inputs, failures } = await provider.check(
             this.inputs ?? {},
             overWire({ ...stored, resolved: true, run }),

@@ -23,11 +23,14 @@ export function effectLines(
     documents: readonly PolicyDocument[],
     detail: "exact" | "rough",
 ): string[] {
+    return withoutOwnAddresses(briefDiff(found, detail), documents);
+}
+
+/** So that lines about different hosts can be equal. */
+export function withoutOwnAddresses(lines: readonly string[], documents: readonly PolicyDocument[]): string[] {
     const own = new Set(documents.flatMap(ownAddresses));
     const anonymous = (word: string): string => (own.has(word) ? "its own address" : word);
-    return briefDiff(found, detail).map((line) =>
-        line.replace(/\b\d+(\.\d+){3}\b(?![/-])|[\da-f]*:[\da-f]*:[\da-f:]*/gi, anonymous),
-    );
+    return lines.map((line) => line.replace(/\b\d+(\.\d+){3}\b(?![/-])|[\da-f]*:[\da-f]*:[\da-f:]*/gi, anonymous));
 }
 
 const idOf = (lines: readonly string[]): string =>

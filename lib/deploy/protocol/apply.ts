@@ -7,6 +7,7 @@ import { DEFAULTS } from "../settings";
 import { ApplyOptions, Deployment, Outcome } from "../types";
 import { ChangeRequest, decideAndChange } from "./change";
 import { checkDtd, checkNamedFiles } from "./checks";
+import { foreignFile } from "./foreign";
 import { planLoad, Running } from "./loading";
 import { checkAccess, markSecrets } from "./lockout";
 import { checkOwnership, claimFor, isSameEntry } from "./ownership";
@@ -120,6 +121,11 @@ async function decide(
         return { ...request, source: { action: "claim" } };
     }
     visit.step = "check";
+    const foreign = host.objectTo && (await foreignFile(visit, session.shell, seen, host, options.owner));
+    const objection = foreign && host.objectTo(foreign);
+    if (objection) {
+        throw new Failure("ownership", objection);
+    }
     markSecrets(next.document!, secrets);
     await checkDtd(visit, seen, text, next, applying.dtdPath);
     checkNamedFiles(visit, seen);

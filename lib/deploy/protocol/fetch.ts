@@ -1,8 +1,11 @@
-// Reading files from a host, for the command line.
+// Reading files from a host.
+import { posix } from "node:path";
+import { ReadDocument, ReadOptions, readXml } from "../../document/read";
+import { assertUnder, includePath, SourceFile } from "../../document/read/includes";
 import { Failure } from "../errors";
 import { LOOK } from "../host/look";
 import { assignments } from "../host/quote";
-import { bodyOf, textOf } from "../session/shell";
+import { bodyOf, Shell, textOf } from "../session/shell";
 import { Shared, Visit } from "../session/visit";
 import { Connection, Obstacles } from "../types";
 import { survey } from "./survey";
@@ -40,22 +43,8 @@ export function withRemoteFiles<T>(
         const [result] = await visit
             .run(({ shell }) => {
                 visit.step = "read";
-                const read: ReadRemoteFile = async (path) => {
-                    try {
-                        if (!/^\/\P{Cc}*$/u.test(path)) {
-                            throw new Failure("settings", `${JSON.stringify(path)} is not an absolute path.`);
-                        }
-                        const script = 'follow && show file "$target" && say path "$target"';
-                        const replies = await shell.request([LOOK], assignments({ path }) + script);
-                        const bytes = bodyOf(replies, "file");
-                        if (!bytes) {
-                            throw new Failure("host", `${path} does not exist.`);
-                        }
-                        return { realPath: textOf(replies, "path")!, bytes };
-                    } catch (error) {
-                        throw visit.errorOf(error);
-                    }
-                };
+                const read: ReadRemoteFile = (path) =>
+                    readFile(shell, path).catch((error) => Promise.reject(visit.errorOf(error)));
                 const look: LookAt = async (path, dtdPath) => {
                     const version = shell.link.identification();
                     try {
@@ -74,4 +63,59 @@ export function withRemoteFiles<T>(
         }
         return result.value;
     });
+}
+
+/** It leaves the shell at that file, where a survey had left it at the live one. */
+export async function readFile(shell: Shell, path: string): Promise<RemoteFile> {
+    if (!/^\/\P{Cc}*$/u.test(path)) {
+        throw new Failure("settings", `${JSON.stringify(path)} is not an absolute path.`);
+    }
+    const script = 'follow && show file "$target" && say path "$target"';
+    const replies = await shell.request([LOOK], assignments({ path }) + script);
+    const bytes = bodyOf(replies, "file");
+    if (!bytes) {
+        throw new Failure("host", `${path} does not exist.`);
+    }
+    return { realPath: textOf(replies, "path")!, bytes };
+}
+
+interface IncludeOptions extends Pick<ReadOptions, "configDir" | "includeDirs"> {
+    /** Stands before each path in findings. */
+    readonly prefix?: string;
+}
+
+/**
+ * `main`, which lies at `path`, under the same rules as a local file. The reader is synchronous, so it is run again
+ * each time that it asks for a file which is not here yet.
+ */
+export async function readWithIncludes(
+    read: ReadRemoteFile,
+    path: string,
+    main: RemoteFile,
+    { prefix = "", configDir, includeDirs = [] }: IncludeOptions = {},
+): Promise<ReadDocument> {
+    const folders = [posix.dirname(path), posix.dirname(main.realPath), ...includeDirs];
+    const fetched = new Map<string, RemoteFile>();
+    for (;;) {
+        let wanted: string | undefined;
+        const loadInclude = (systemId: string): SourceFile => {
+            const include = posix.resolve(folders[0], includePath(systemId));
+            assertUnder(folders, include);
+            const found = fetched.get(include);
+            if (!found) {
+                wanted = include;
+                throw new Error("it is not fetched yet");
+            }
+            assertUnder(folders, found.realPath);
+            return { file: prefix + include, bytes: found.bytes };
+        };
+        try {
+            return readXml(main.bytes, { file: prefix + path, configDir, loadInclude });
+        } catch (error) {
+            if (wanted === undefined) {
+                throw error;
+            }
+            fetched.set(wanted, await read(wanted));
+        }
+    }
 }

@@ -42,6 +42,8 @@ export interface ServerConfigArgs extends SharedArgs {
     readonly hosts: Input<Readonly<Record<string, Input<HostArgs>>>> | ReadonlyMap<string, Input<HostArgs>>;
     /** The pace of a rollout, and what a failure does to it. @default one canary, then 16 at a time until a failure */
     readonly rollout?: Input<RolloutArgs | undefined>;
+    /** Which hand-written files a first deploy may replace: any, those whose effect stays the same, or also those whose changes have these ids. @default "any" */
+    readonly adopt?: Input<"any" | "sameEffect" | readonly Input<string>[] | undefined>;
 }
 
 /** What a host held when it was last seen. */

@@ -1,6 +1,7 @@
 // The program's side of a ServerConfig: from its arguments to a plan that has passed every check that needs no host.
 import type { Output } from "@pulumi/pulumi";
 import { lint } from "../../analysis/lint";
+import { remember } from "../../analysis/model/elements";
 import type { Policy } from "../../constructs/policy";
 import { synthesize } from "../../constructs/synthesis/synthesize";
 import { formatFinding, hasErrors, Severity } from "../../document/finding";
@@ -8,6 +9,7 @@ import { PENDING } from "../../document/tree";
 import { Template, writeTemplate } from "../../document/write";
 import { Grouped } from "../../host-lists";
 import { endpointOf, Plan } from "../state/plan";
+import { placesOf, Source } from "../state/sources";
 import { lockoutOf } from "./lockouts";
 import { problemsOfKeys } from "./private-keys";
 import { readArgs, ReadHost } from "./read-args";
@@ -20,6 +22,8 @@ export interface Prepared {
     readonly hostsUnknown: boolean;
     /** Each distinct one once, however many hosts and policies have it. */
     readonly messages: Readonly<Record<Severity, readonly string[]>>;
+    /** With a plan, the findings of its hosts are here and not in `messages`: only the provider knows which are new. */
+    readonly sources: readonly Source[];
     /** Every output that was read. */
     readonly outputs: readonly Output<unknown>[];
 }
@@ -27,7 +31,7 @@ export interface Prepared {
 /** Under Pulumi's mocks nothing logs in, so any text may stand in for a key. */
 export async function prepare(args: unknown, isMocked = false): Promise<Prepared> {
     const resolver = new Resolver();
-    const { shared, policy, hosts, rollout, problems, warnings } = await readArgs(args, resolver);
+    const { shared, policy, hosts, rollout, adopt, problems, warnings } = await readArgs(args, resolver);
     const messages = {
         error: new Set([
             ...problems,
@@ -42,6 +46,7 @@ export async function prepare(args: unknown, isMocked = false): Promise<Prepared
     hosts?.forEach((host) => (users.get(host.policy) ?? users.set(host.policy, []).get(host.policy)!).push(host));
     const templates = new Map<Policy | undefined, Template>();
     const lockouts = new Grouped();
+    const sources = new Map<string, Source>();
     for (const [each, itsHosts] of users) {
         if (!each) {
             continue;
@@ -49,9 +54,10 @@ export async function prepare(args: unknown, isMocked = false): Promise<Prepared
         const { document, findings, outputs: read } = await synthesize(each);
         read.forEach((output) => outputs.add(output));
         const isValid = !hasErrors(findings);
-        for (const found of isValid ? lint(document, findings) : findings) {
-            messages[found.severity].add(formatFinding(found));
-        }
+        const own = { places: placesOf(document), findings: isValid ? lint(document, findings) : findings };
+        const shown = own.findings.map(formatFinding);
+        const source = remember(sources, JSON.stringify([own.places, shown]), () => ({ ...own, hosts: [] }));
+        itsHosts.forEach(({ name }) => source.hosts.push(name));
         if (/^[a-z]:[\\/]/i.test(document.dtdPath)) {
             messages.error.add("A policy for Windows cannot be deployed. Write its file with `tectia-policy synth`.");
         }
@@ -66,6 +72,11 @@ export async function prepare(args: unknown, isMocked = false): Promise<Prepared
         }
     }
     lockouts.lines().forEach((line) => messages.error.add(line));
+    const isRefused = messages.error.size > 0 || [...sources.values()].some(({ findings }) => hasErrors(findings));
+    const isForProvider = (source: Source): boolean => !isRefused && !isMocked && source.hosts.length > 0;
+    for (const { findings } of [...sources.values()].filter((source) => !isForProvider(source))) {
+        findings.forEach((found) => messages[found.severity].add(formatFinding(found)));
+    }
 
     const entries = (hosts ?? []).map(({ policy: own, ...host }) => ({
         ...host,
@@ -73,9 +84,12 @@ export async function prepare(args: unknown, isMocked = false): Promise<Prepared
     }));
     return {
         plan:
-            messages.error.size > 0 ? undefined : { shared, rollout, template: templates.get(policy), hosts: entries },
+            messages.error.size > 0
+                ? undefined
+                : { shared, rollout, adopt, template: templates.get(policy), hosts: entries },
         hostsUnknown: hosts === undefined,
         messages: { error: [...messages.error], warning: [...messages.warning], info: [...messages.info] },
+        sources: [...sources.values()].filter(isForProvider),
         outputs: [...outputs],
     };
 }

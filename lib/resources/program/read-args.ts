@@ -4,7 +4,7 @@ import { ONE_BASTION, problemsOfRollout, problemsOfTarget, USE_A_CERTIFICATE } f
 import type { RolloutOptions } from "../../deploy/types";
 import { didYouMean } from "../../document/nearest";
 import { PENDING } from "../../document/tree";
-import { isCredential, Settings, targetOf, Value } from "../state/plan";
+import { Adopt, isCredential, Settings, targetOf, Value } from "../state/plan";
 import type { FileArgs, HostArgs, ProxyArgs, RolloutArgs, ServerConfigArgs } from "./args";
 import { Resolved, Resolver } from "./resolve";
 
@@ -19,6 +19,7 @@ export interface ReadArgs {
     /** Absent when even their names are not known yet. */
     readonly hosts?: readonly ReadHost[];
     readonly rollout: RolloutOptions;
+    readonly adopt?: Adopt;
     readonly problems: readonly string[];
     readonly warnings: readonly string[];
 }
@@ -39,7 +40,7 @@ const LOGIN: Shape<ProxyArgs> = {
     knownHostsFile: "string",
 };
 
-const SHARED: Shape<Omit<ServerConfigArgs, "hosts" | "rollout">> = {
+const SHARED: Shape<Omit<ServerConfigArgs, "hosts" | "rollout" | "adopt">> = {
     policy: "apart",
     path: "string",
     file: { owner: "string", group: "string", mode: "string" } satisfies Shape<FileArgs>,
@@ -60,7 +61,7 @@ const SHARED: Shape<Omit<ServerConfigArgs, "hosts" | "rollout">> = {
 };
 
 const HOST: Shape<HostArgs> = { ...LOGIN, sudo: "boolean", sudoPassword: "string", ...SHARED };
-const RESOURCE: Shape<ServerConfigArgs> = { ...SHARED, hosts: "apart", rollout: "apart" };
+const RESOURCE: Shape<ServerConfigArgs> = { ...SHARED, hosts: "apart", rollout: "apart", adopt: "apart" };
 const ROLLOUT: Shape<RolloutArgs> = {
     canary: "number",
     concurrency: "number",
@@ -108,12 +109,32 @@ class ArgsReader {
         } else if (rollout.whole) {
             this.problems.push(...problemsOfRollout(rollout.values));
         }
+        const adopt = await this.adopt(shared.apart.adopt);
         const hosts = isRecord(args) ? await this.hosts(shared, policy) : [];
         for (const [problem, [first, ...others]] of this.common) {
             this.problems.push(`hosts.${first}${others.length ? ` and ${others.length} more` : ""}: ${problem}`);
         }
         const { problems, warnings } = this;
-        return { shared, policy, hosts, rollout: rollout.values, problems, warnings };
+        return { shared, policy, hosts, rollout: rollout.values, adopt, problems, warnings };
+    }
+
+    private async adopt(input: unknown): Promise<Adopt | undefined> {
+        const { value, known, secret } = await this.leaf(input, false);
+        const isId = (item: unknown): boolean => typeof item === "string" && /^[\da-f]{8}$/.test(item);
+        if (secret) {
+            this.problems.push("adopt: it is shown in the output, so it cannot be a secret. Use pulumi.unsecret.");
+        } else if (!known) {
+            return [PENDING];
+        } else if (
+            Array.isArray(value) ? value.every(isId) : [undefined, "any", "sameEffect"].includes(value as string)
+        ) {
+            return value as Adopt | undefined;
+        } else {
+            this.problems.push(
+                `adopt: it is ${JSON.stringify(value)}. Give "any", "sameEffect", or a list of the ids that a refusal printed, such as ["3f9a1c2e"].`,
+            );
+        }
+        return undefined;
     }
 
     private async hosts(shared: Fields, sharedPolicy?: Policy): Promise<ReadHost[] | undefined> {

@@ -27,7 +27,18 @@ const TYPE = "pulumi-nodejs:dynamic/tectia:ServerConfig";
 /** All the code that a stack's state holds. It must never change: the engine would see a new provider. */
 const PROVIDER = `module.exports = require("module").createRequire(process.cwd() + "/")("pulumi-tectia/provider");`;
 
-const PLAN_KEYS = ["format", "stack", "rollout", "shared", "policy", "order", "hosts", "credentials", "policySecrets"];
+const PLAN_KEYS = [
+    "format",
+    "stack",
+    "rollout",
+    "adopt",
+    "shared",
+    "policy",
+    "order",
+    "hosts",
+    "credentials",
+    "policySecrets",
+];
 const INPUT_KEYS = [...PLAN_KEYS, "resolved", "run"];
 const OUTPUT_KEYS = ["leaving", "seen", "found", "secretStatus", "packed"];
 
@@ -81,7 +92,7 @@ async function inputsOf(
     args: ServerConfigArgs,
     opts: CustomResourceOptions,
 ): Promise<Record<string, unknown>> {
-    const { plan, hostsUnknown, messages, outputs } = await prepare(args, getEngine() === undefined);
+    const { plan, hostsUnknown, messages, sources, outputs } = await prepare(args, getEngine() === undefined);
     const errors = [...messages.error, ...problemsForEngine(opts)];
     if (opts.ignoreChanges?.length) {
         errors.push("ignoreChanges: it could pair one run's text with another's secrets. Remove the option.");
@@ -108,7 +119,7 @@ async function inputsOf(
         credentials: secret(stored.credentials),
         policySecrets: secret(stored.policySecrets),
         resolved,
-        run: { preview: isDryRun(), name, token: randomUUID() },
+        run: { preview: isDryRun(), name, token: randomUUID(), sources: JSON.stringify(sources) },
     };
     return inputs;
 }

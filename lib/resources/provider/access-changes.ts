@@ -1,12 +1,15 @@
 // Who gains and who loses access by an update, for a preview.
 import { diff, summarizeDiff } from "../../analysis/diff";
-import { hasErrors } from "../../document/finding";
-import { validateLiveFile } from "../../document/validate";
+import { remember } from "../../analysis/model/elements";
+import { withoutOwnAddresses } from "../../analysis/survey/changes";
+import { anonymousKey, differingValues, ownAddresses } from "../../analysis/survey/host-values";
+import { digestOf } from "../../deploy/content/digest";
 import type { Template } from "../../document/write";
 import { Grouped } from "../../host-lists";
 import type { Held } from "../state/plan";
 import { Redactor } from "../state/redact";
-import { documentOf } from "../state/texts";
+import { placed, Source } from "../state/sources";
+import { documentOf, isUsable } from "../state/texts";
 import type { Change } from "./changes";
 
 const ENTRIES_SHOWN = 10;
@@ -15,10 +18,12 @@ const ENTRIES_SHOWN = 10;
 const BUDGET_MS = 60_000;
 
 /** Each distinct summary once, with its hosts. */
-export function describeAccess(changes: readonly Change[]): string[] {
+export function describeAccess(changes: readonly Change[], sources: readonly Source[]): string[] {
     const deadline = Date.now() + BUDGET_MS;
     const summaries = new Grouped();
     const known = new Map<Template, Map<Template | string, string>>();
+    const sourceOf = new Map(sources.flatMap((source) => source.hosts.map((name) => [name, source] as const)));
+    const alike = new Map<string, string[]>();
     for (const { entry, held, inherits, needsVisit } of changes) {
         const before = held ?? inherits;
         if (!before || !needsVisit) {
@@ -32,7 +37,10 @@ export function describeAccess(changes: readonly Change[]): string[] {
             const key = before.seen.found === undefined ? old : JSON.stringify(old);
             if (!byOld.has(key)) {
                 const late = "access was not compared, for lack of time. Use `tectia-policy diff`.";
-                byOld.set(key, Date.now() > deadline ? late : summaryOf(old, entry.template));
+                byOld.set(
+                    key,
+                    Date.now() > deadline ? late : summaryOf(old, entry.template, sourceOf.get(entry.name), alike),
+                );
             }
             summaries.add(entry.name, byOld.get(key)!);
         }
@@ -48,14 +56,20 @@ function textOn({ template, seen }: Held): Template | undefined {
     return seen.loaded ? template : undefined;
 }
 
-function summaryOf(old: Template, next: Template): string {
-    const before = documentOf(old.text, old.secrets);
-    // Whether a path without a credential was meant is not in the text, and does not matter here.
-    const findings = validateLiveFile(before).filter(({ rule }) => rule !== "without-credential");
-    if (hasErrors(findings)) {
+/** `alike` holds the lines for hosts that differ only in their own values, where the update leaves those alone. */
+function summaryOf(old: Template, next: Template, source: Source | undefined, alike: Map<string, string[]>): string {
+    const before = placed(documentOf(old.text, old.secrets));
+    if (!isUsable(before)) {
         return "access was not compared, since what the host holds is not valid.";
     }
-    const lines = summarizeDiff(diff(before, documentOf(next.text, next.secrets)), ENTRIES_SHOWN);
+    const after = placed(documentOf(next.text, next.secrets), source?.places);
+    const summary = (): string[] => summarizeDiff(diff(before, after), ENTRIES_SHOWN);
+    const keepsOwnValues =
+        differingValues(before, after).length === 0 && ownAddresses(before).join() === ownAddresses(after).join();
+    const key = JSON.stringify([anonymousKey(before), anonymousKey(after), source?.places]);
+    const lines = keepsOwnValues
+        ? [...remember(alike, digestOf(key), () => withoutOwnAddresses(summary(), [after]))]
+        : summary();
     if (old.secrets.length === 0 && old.text.includes("&secret;") && lines.some((line) => line.startsWith("?"))) {
         const sure = lines.filter((line) => !line.startsWith("?"));
         lines.splice(0, Infinity, ...sure, "? More may change: the host's file has values that cannot be shown.");

@@ -4,13 +4,15 @@ import { count } from "../../host-lists";
 import { Contents } from "../state/contents";
 import { Plan, State, targetOf } from "../state/plan";
 import { Redactor } from "../state/redact";
+import { Adoption } from "./adoption";
 import { Changes, changesFrom, isDone, stateAfter } from "./changes";
 import { EngineRun } from "./engine-run";
 import { restoreLeaving } from "./on-destroy";
 import { causesOf, notesOn, progressTo } from "./progress";
 
 export interface Converged {
-    readonly state: State;
+    /** Absent when the rollout was refused before it began. */
+    readonly state?: State;
     /** Empty on success. Else a summary, and then each cause with its hosts. */
     readonly failures: readonly string[];
 }
@@ -29,20 +31,37 @@ export async function converge(
     const redactor = new Redactor([...plan.hosts, ...(before?.hosts ?? []), ...changes.departed]);
     const fleet = changes.hosts.map(({ entry, held, inherits }) => targetOf(entry, (held ?? inherits)?.seen.reached));
     const contents = new Contents();
-    const deployments = changes.hosts.flatMap(({ entry, needsVisit, needsReload }, index) =>
-        needsVisit ? { ...fleet[index], content: contents.of(entry), reload: needsReload } : [],
+    const adoption = new Adoption(plan, redactor);
+    const deployments = changes.hosts.flatMap((change, index) =>
+        change.needsVisit
+            ? {
+                  ...fleet[index],
+                  content: contents.of(change.entry),
+                  reload: change.needsReload,
+                  ...adoption.watch(change),
+              }
+            : [],
     );
 
     let rollout: Rollout = { outcomes: [], stopped: false };
     if (deployments.length > 0) {
         const { run, signal, say } = engine;
         const options = { owner, run, fleet, signal, rollout: plan.rollout, onProgress: progressTo(say) };
+        let refusal: string[] = [];
         rollout = await engine.apply(async () => {
+            refusal = await adoption.judge(deployments, changes.hosts, options, engine);
+            if (refusal.length > 0) {
+                engine.hasFailure = true;
+                return rollout;
+            }
             const ended = await engine.deploy.rollOut(deployments, options);
             engine.hasFailure ||= !ended.outcomes.every(isDone);
             return ended;
         });
-        say(...notesOn(warnOfLostOriginals(rollout.outcomes, changes), redactor));
+        if (refusal.length > 0) {
+            return { failures: refusal };
+        }
+        say(...notesOn(warnOfLostOriginals(rollout.outcomes, changes), redactor), ...adoption.report(rollout.outcomes));
     }
     const { outcomes } = rollout;
     const state = stateAfter(plan, changes, new Map(outcomes.map((outcome) => [outcome.name, outcome])));

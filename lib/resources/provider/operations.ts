@@ -2,19 +2,25 @@
 import { randomUUID } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import type { dynamic } from "@pulumi/pulumi";
+import { digestOf } from "../../deploy/content/digest";
 import { listNames } from "../../host-lists";
 import { decodePlan, decodeState, encodePlan, encodeState, Inputs, packState, StoredState } from "../state/format";
 import { Plan, State } from "../state/plan";
+import type { Source } from "../state/sources";
 import { FOUND_NOTE } from "../state/texts";
+import { firstDeploy } from "./adoption";
 import { changesFrom } from "./changes";
 import { converge } from "./converge";
 import { EngineRun } from "./engine-run";
+import { describeFindings } from "./findings";
 import { destroy } from "./on-destroy";
 import type * as preview from "./preview";
 import { planAsFound, refresh } from "./refresh";
 
 export class ServerConfigProvider implements dynamic.ResourceProvider {
     private isPreview = false;
+    /** From `check` to `diff`, which is not told the resource's name. */
+    private readonly checked = new Map<string, { readonly name: string; readonly sources: Source[] }>();
 
     constructor(private readonly engine: EngineRun) {}
 
@@ -27,11 +33,15 @@ export class ServerConfigProvider implements dynamic.ResourceProvider {
             const reason = `hosts.${entry.name}: the ServerConfig "${other?.name}" has the same file on the same machine. Remove one.`;
             return other ? { property: "", reason } : [];
         });
+        const sources = JSON.parse(run?.sources ?? "[]") as Source[];
+        if (run && olds.format === undefined) {
+            this.engine.say(...describeFindings(run.name, sources));
+        } else if (run) {
+            this.checked.set(keyOf(inputs), { name: run.name, sources });
+        }
         if (this.isPreview && olds.format === undefined && hosts.length > 0) {
-            const names = listNames(hosts.map(({ name }) => name));
-            this.engine.sayOnce(
-                `${names}: access was not compared, since the resource "${run!.name}" is new and knows nothing of them. If it is a renamed one, give it \`aliases\` to keep its state.`,
-            );
+            const renamed = `If the resource "${run!.name}" is a renamed one, give it \`aliases\` to keep its state.`;
+            this.engine.sayOnce(`${listNames(hosts.map(({ name }) => name))}: ${firstDeploy(inputs)} ${renamed}`);
         }
         return { inputs, failures };
     }
@@ -43,11 +53,14 @@ export class ServerConfigProvider implements dynamic.ResourceProvider {
         }
         const [state, plan] = brief(() => [decodeState(olds), decodePlan(news)] as const);
         const changes = changesFrom(state, plan);
+        const { name = "", sources = [] } = this.checked.get(keyOf(news)) ?? {};
+        const records = new Map(changes.hosts.map(({ entry, held, inherits }) => [entry.name, held ?? inherits]));
+        this.engine.say(...describeFindings(name, sources, records));
         if (this.isPreview) {
             // Loaded only here, since it brings the analysis with it.
             // eslint-disable-next-line @typescript-eslint/no-require-imports
             const { describeChanges }: typeof preview = require("./preview");
-            this.engine.say(...describeChanges(changes));
+            this.engine.say(...describeChanges(changes, plan, sources));
         }
         const isSame =
             news.resolved === true &&
@@ -92,6 +105,9 @@ export class ServerConfigProvider implements dynamic.ResourceProvider {
 
     private async deploy(id: string, before: State | undefined, inputs: Inputs): Promise<StoredState> {
         const { state, failures } = await converge(id, before, deployablePlan(inputs), this.engine);
+        if (!state) {
+            throw new Error(failures.join("\n"));
+        }
         if (failures.length === 0) {
             return encodeState(state);
         }
@@ -99,6 +115,12 @@ export class ServerConfigProvider implements dynamic.ResourceProvider {
         const properties = { ...packState(encodeState(state)), __provider: inputs.__provider };
         throw Object.assign(new Error(failures[0]), { id, properties, reasons: [failures.join("\n")] });
     }
+}
+
+/** The engine hands `diff` what `check` returned, though not with its keys in the same order. */
+function keyOf({ order, hosts, policy, credentials }: Inputs): string {
+    const own = Array.isArray(order) && order.map((name) => [name, Object.entries(hosts[name]).sort()]);
+    return digestOf(JSON.stringify([own, policy, credentials]));
 }
 
 function deployablePlan(inputs: Inputs): Plan {

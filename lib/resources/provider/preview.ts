@@ -2,26 +2,32 @@
 import { isDeepStrictEqual } from "node:util";
 import { PENDING } from "../../document/tree";
 import { Grouped } from "../../host-lists";
-import { byName, Held } from "../state/plan";
+import { byName, Held, Plan } from "../state/plan";
+import type { Source } from "../state/sources";
 import { describeAccess } from "./access-changes";
+import { firstDeploy } from "./adoption";
 import { Change, Changes } from "./changes";
 import { describeDrift } from "./refresh";
 
-export function describeChanges({ hosts, departed }: Changes): string[] {
+export function describeChanges({ hosts, departed }: Changes, plan: Plan, sources: readonly Source[]): string[] {
     const actions = new Grouped();
     const inherited = new Set(hosts.map(({ inherits }) => inherits));
     const gone = new Set(departed.filter((held) => !inherited.has(held)));
     const goneByName = byName([...gone]);
     for (const change of hosts.filter(({ needsVisit }) => needsVisit)) {
         const old = change.held || change.inherits ? undefined : goneByName.get(change.entry.name);
-        actions.add(change.entry.name, old ? describeNewRoute(old) : describeVisit(change));
+        actions.add(change.entry.name, old ? describeNewRoute(old) : describeVisit(change, plan));
         gone.delete(old!);
     }
     for (const { name, values } of gone) {
         const restored = "the original file goes back, unless another entry has taken this one over.";
         actions.add(name, values.onDestroy === "restore" ? restored : "no longer managed. Our file stays there.");
     }
-    return [...describeDrift(hosts.flatMap(({ held }) => held ?? [])), ...actions.lines(), ...describeAccess(hosts)];
+    return [
+        ...describeDrift(hosts.flatMap(({ held }) => held ?? [])),
+        ...actions.lines(),
+        ...describeAccess(hosts, sources),
+    ];
 }
 
 /** Only the host can say whether it is the same machine. */
@@ -31,10 +37,10 @@ function describeNewRoute({ values }: Held): string {
 }
 
 /** The engine's diff shows a changed secret as unchanged, so this names it. */
-function describeVisit({ entry, held, inherits, needsReload }: Change): string {
+function describeVisit({ entry, held, inherits, needsReload }: Change, plan: Plan): string {
     const before = held ?? inherits;
     if (!before) {
-        return "to be deployed for the first time.";
+        return firstDeploy(plan);
     }
     const unknown = Object.keys(entry.values).filter((name) => entry.values[name] === PENDING);
     if (unknown.length > 0) {

@@ -7,7 +7,7 @@ import { brotliCompressSync, brotliDecompressSync, constants } from "node:zlib";
 import type { RolloutOptions } from "../../deploy/types";
 import { MASK } from "../../document/tree";
 import type { Template } from "../../document/write";
-import { Entry, Held, isCredential, Plan, Seen, Settings, State, Value } from "./plan";
+import { Adopt, Entry, Held, isCredential, Plan, Seen, Settings, State, Value } from "./plan";
 
 const FORMAT = 1;
 
@@ -28,6 +28,7 @@ export interface StoredPlan {
     readonly format: number;
     readonly stack: { readonly project: string; readonly name: string };
     readonly rollout: RolloutOptions;
+    readonly adopt?: Adopt;
     readonly shared: Shown;
     readonly policy?: string;
     /** The engine sorts the keys of `hosts`. */
@@ -51,7 +52,11 @@ export interface Inputs extends StoredPlan {
     /** True, or unknown while any value is. It also carries the dependencies. */
     readonly resolved: unknown;
     /** What the program tells `check`, which takes it out. */
-    readonly run?: NamedResource & { readonly preview: boolean };
+    readonly run?: NamedResource & {
+        readonly preview: boolean;
+        /** `Source[]` as JSON, which the engine passes on far faster than a structure. */
+        readonly sources?: string;
+    };
 }
 
 type StoredSeen = Omit<Seen, "found"> & { readonly found?: number };
@@ -134,6 +139,7 @@ export function encodePlan(plan: Plan): StoredPlan {
         format: FORMAT,
         stack: { project: plan.project, name: plan.stack },
         rollout: plan.rollout,
+        ...(plan.adopt && { adopt: plan.adopt }),
         shared,
         ...(plan.template && { policy: plan.template.text }),
         order: plan.hosts.map(({ name }) => name),
@@ -183,6 +189,7 @@ export function decodePlan(stored: StoredPlan, order = stored.order): Plan {
         project: stored.stack.project,
         stack: stored.stack.name,
         rollout: stored.rollout,
+        adopt: stored.adopt,
         shared,
         // The shared text only saves space: each host has its own secrets for it.
         template: stored.policy === undefined ? undefined : { text: stored.policy, secrets: [] },

@@ -20,10 +20,14 @@ export interface Entry extends Settings {
     readonly template: Template;
 }
 
+/** Which files that no deploy wrote may be replaced. A list holds the ids of the approved changes. */
+export type Adopt = "any" | "sameEffect" | readonly string[];
+
 export interface Plan {
     readonly project: string;
     readonly stack: string;
     readonly rollout: RolloutOptions;
+    readonly adopt?: Adopt;
     readonly shared: Settings;
     readonly template?: Template;
     /** In rollout order. */
@@ -123,6 +127,11 @@ export function isSettled(held: Held | undefined, entry: Entry): boolean {
         return [rest, template.text, template.secrets];
     };
     return held !== undefined && !held.seen.unsettled && isDeepStrictEqual(onHost(held), onHost(entry));
+}
+
+/** Whether a file that no deploy wrote is read and judged before any host is written to. */
+export function readsFirst({ adopt = "any" }: Pick<Plan, "adopt">): boolean {
+    return adopt !== "any";
 }
 
 export function byName<T extends Entry>(entries: readonly T[]): Map<string, T> {

@@ -1,8 +1,10 @@
 // Texts that may be shown: ours with the secrets cut out, and a host's with everything that could be one cut out.
 import { isDeepStrictEqual } from "node:util";
 import { diffArrays } from "diff";
+import { hasErrors } from "../../document/finding";
 import { readXml } from "../../document/read";
 import { Element, isSecret, PENDING, PolicyDocument, TEXT } from "../../document/tree";
+import { validateLiveFile } from "../../document/validate";
 import { writeTemplate } from "../../document/write";
 import type { Entry } from "./plan";
 import type { Redactor } from "./redact";
@@ -33,6 +35,11 @@ export function documentOf(text: string, secrets: readonly string[] = []): Polic
     return { root, dtdPath };
 }
 
+/** Whether the analysis can take a host's file. The text does not say if a path without a credential was meant. */
+export function isUsable(document: PolicyDocument): boolean {
+    return !hasErrors(validateLiveFile(document).filter(({ rule }) => rule !== "without-credential"));
+}
+
 export interface Found {
     readonly text: string;
     /** Whether what was cut out is just our own secrets. */
@@ -40,35 +47,42 @@ export interface Found {
 }
 
 /**
- * A host's file in our layout, or nothing when it does not parse. A value that we did not write is cut out wherever it
- * could be a secret: someone may have changed one by hand, or moved it.
+ * Marks as secret each value of a host's file that we did not write, wherever it could be one: someone may have changed
+ * a secret by hand, or moved it. Returns whether that hides more than is hidden anyway.
  */
+export function markSuspects(found: PolicyDocument, ours: PolicyDocument, redactor: Redactor): boolean {
+    const secretPlaces = new Set<string>();
+    const written = new Set<string>();
+    eachValue(ours.root, (element, name, value) => {
+        const place = `${element.name} ${name}`;
+        if (isSecret(element, name)) {
+            secretPlaces.add(place);
+        } else {
+            written.add(`${place} ${value}`);
+        }
+    });
+    let hidesMore = false;
+    eachValue(found.root, (element, name, value) => {
+        const place = `${element.name} ${name}`;
+        const isSuspect = (): boolean =>
+            secretPlaces.has(place) || couldBeSecret(element, name, value) || redactor.isInside(value);
+        if (!written.has(`${place} ${value}`) && !isSecret(element, name) && isSuspect()) {
+            (element.secret ??= []).push(name);
+            hidesMore = true;
+        }
+    });
+    return hidesMore;
+}
+
+/** A host's file in our layout, less whatever could be a secret. Nothing when it does not parse. */
 export function maskFound(
     bytes: Uint8Array,
     { template, values }: Pick<Entry, "template" | "values">,
     redactor: Redactor,
 ): Found | undefined {
     try {
-        const secretPlaces = new Set<string>();
-        const written = new Set<string>();
-        const ours = documentOf(template.text);
-        eachValue(ours.root, (element, name, value) => {
-            const place = `${element.name} ${name}`;
-            if (isSecret(element, name)) {
-                secretPlaces.add(place);
-            } else {
-                written.add(`${place} ${value}`);
-            }
-        });
-        const found = readXml(bytes);
-        eachValue(found.root, (element, name, value) => {
-            const place = `${element.name} ${name}`;
-            const isSuspect = (): boolean =>
-                secretPlaces.has(place) || couldBeSecret(element, name, value) || redactor.isInside(value);
-            if (!written.has(`${place} ${value}`) && isSuspect()) {
-                (element.secret ??= []).push(name);
-            }
-        });
+        const [found, ours] = [readXml(bytes), documentOf(template.text)];
+        markSuspects(found, ours, redactor);
         const dtdPath = found.dtdPath === values.dtdPath ? ours.dtdPath : redactor.redact(found.dtdPath);
         const { text, secrets } = writeTemplate({ ...found, dtdPath });
         return {

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import * as pulumi from "@pulumi/pulumi";
-import { AuthBlock, Group, ServiceRule } from "../../../lib";
+import { AuthBlock, ConnectionRule, Group, ServiceRule } from "../../../lib";
 import { prepare } from "../../../lib/resources/program/prepare";
 import { argsOf, fileOf, hostsOf, policyWith, practice, Resource } from "../driver";
 
@@ -86,7 +86,7 @@ describe("ServerConfig: preview", () => {
         const resource = new Resource();
         const args = { policy: policyWith(), hosts: hostsOf(hosts), onDestroy: "restore" as const };
         await resource.check(resource.provider(), args, true);
-        assert.match(resource.said, /web1: access was not compared.*aliases/);
+        assert.match(resource.said, /\nweb1: .*replaced unseen.*adopt: "sameEffect".*aliases.*\n$/);
         await resource.up(args);
 
         const provider = resource.provider();
@@ -96,16 +96,28 @@ describe("ServerConfig: preview", () => {
         assert.equal(resource.said, "web1: may change. Not known yet: host.\n");
     });
 
-    it("lints, and gives each finding once for all hosts", async () => {
+    it("gives each finding once, and only counts those that every host has already", async () => {
+        const { hosts } = await start({ count: 3 });
+        const resource = new Resource();
+        const services = [new ServiceRule({ terminal: "allow" })];
+        const args = { policy: policyWith({ services }), hosts: hostsOf(hosts.slice(0, 2)) };
+        const sftp = (): number => resource.said.match(/preview\.host\.test\.ts:\d+: warning: .*SFTP/gi)?.length ?? 0;
+        await resource.up(args);
+        assert.equal(sftp(), 1);
+        await resource.preview(args);
+        assert.match(resource.said, /^ServerConfig "dev" has \d+ findings? already deployed.*\n$/);
+        await resource.preview({ ...args, hosts: hostsOf(hosts) });
+        assert.equal(sftp(), 1);
+        const connections = [new ConnectionRule("old", { ciphers: ["aes256-ctr", "3des-cbc"] })];
+        await resource.preview({ ...args, policy: policyWith({ services, connections }) });
+        assert.match(resource.said, /new findings?, beside \d+ findings? already[^]*3des-cbc/);
+        assert.equal(sftp(), 0);
+    });
+
+    it("gives the findings itself where no provider will: under mocks, and beside an error", async () => {
         const policy = policyWith({ services: [new ServiceRule({ terminal: "allow" })] });
-        const { plan, messages } = await prepare({
-            policy,
-            hosts: { a: { host: "a.invalid" }, b: { host: "b.invalid" } },
-        });
-        assert.ok(plan);
-        assert.equal(
-            messages.warning.filter((message) => /preview\.host\.test\.ts:\d+: .*SFTP/i.test(message)).length,
-            1,
-        );
+        const hosts = { a: { host: "a.invalid" } };
+        assert.match((await prepare({ policy, hosts }, true)).messages.warning.join(), /SFTP/i);
+        assert.match((await prepare({ policy, hosts, typo: 1 })).messages.warning.join(), /SFTP/i);
     });
 });
