@@ -89,6 +89,6 @@ describe("end to end: the built package", () => {
 
     it("runs the demo", async () => {
         const { stdout } = await node("-r", "ts-node/register", "scripts/demo.ts");
-        assert.equal(stdout.match(/✓/g)?.length, 4);
+        assert.equal(stdout.match(/✓/g)?.length, 6);
     });
 });
