@@ -38,6 +38,8 @@ export interface FailureDetails {
     /** How a connection failed. `refused` and `dropped` are worth another try. */
     readonly connection?: "refused" | "dropped" | "silent";
     readonly atBastion?: boolean;
+    /** The message names its cause and the way out, so no guess at another is added. */
+    readonly hasRemedy?: boolean;
     /** The last banner of a failed login, which is how PAM shows /etc/nologin. */
     readonly notice?: string;
 }

@@ -48,6 +48,7 @@ function rolloutOf(given: RolloutOptions = {}): Required<RolloutOptions> {
 export async function rollOut(hosts: readonly Deployment[], options: FleetOptions): Promise<Rollout> {
     const { canary, concurrency, maxFailures, onFailure } = rolloutOf(options.rollout);
     const applyOptions = { owner: options.owner, run: options.run ?? randomUUID(), fleet: options.fleet ?? hosts };
+    const { lagSeconds = LAG_SECONDS } = options;
     const tally = new Tally(hosts, options.onProgress);
     const undos = new Map<number, Undo>();
     const indexes = [...hosts.keys()];
@@ -56,7 +57,7 @@ export async function rollOut(hosts: readonly Deployment[], options: FleetOption
         const deploy = async (index: number): Promise<void> => {
             // Canaries that needed no change have tried nothing, so the next hosts stand in for them.
             const isCanary = index < canary || (canary > 0 && tally.counts.changed === 0);
-            const own = { ...applyOptions, isCanary, lagSeconds: isCanary ? (options.lagSeconds ?? LAG_SECONDS) : 0 };
+            const own = { ...applyOptions, lagSeconds: isCanary ? lagSeconds : 0 };
             const outcome = await apply(hosts[index], own, shared, (undo) => undos.set(index, undo));
             stopped ||= outcome.result === "failed" && (index < canary || tally.counts.failed >= maxFailures);
             tally.set(index, outcome);
@@ -69,7 +70,14 @@ export async function rollOut(hosts: readonly Deployment[], options: FleetOption
                 const host = hosts[index];
                 tally.set(
                     index,
-                    await revert(host, tally.outcomes[index], undos.get(index)!, shared, host.content.secrets),
+                    await revert(
+                        host,
+                        tally.outcomes[index],
+                        undos.get(index)!,
+                        shared,
+                        lagSeconds,
+                        host.content.secrets,
+                    ),
                 );
             });
         }

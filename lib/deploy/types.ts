@@ -217,8 +217,6 @@ export interface ApplyOptions {
     readonly fleet?: readonly Target[];
     /** The wait before one more login, where nothing shows the load. A rollout gives it to canaries. @default 3 in a fleet, else 0 */
     readonly lagSeconds?: number;
-    /** Whether the host goes ahead of others, and so takes the checks that need not be made on each. */
-    readonly isCanary?: boolean;
 }
 
 export interface FleetOptions extends ApplyOptions {

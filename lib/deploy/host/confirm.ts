@@ -1,4 +1,5 @@
 // What runs once the change's own script has had the file loaded.
+import { COMMON } from "./common";
 import { sh } from "./quote";
 
 export const CONFIRM = sh`
@@ -33,8 +34,23 @@ confirm() {
 `;
 
 /** For a rollback after which the server still runs on the new file. */
-export const RELOAD_AGAIN = sh`
+export const LOAD_AGAIN = sh`
 reload_again() { run_limited "$seconds" "$load_line" "$port" >>"$store/log" 2>&1; }
 
+# The script goes by the environment, which needs no disk space, and which no process list shows.
+restart_again() (
+    export restart_script
+    # shellcheck disable=SC2016 # The detached shell expands it.
+    detach -c 'eval "$restart_script"' sh "$nonce"
+)
+
 needs_load() { true >"$store/needs-$load"; }
+
+needs_no_load() { rm -f "$store/needs-$load"; }
 `;
+
+/** What `restart_again` runs, detached. `values` assigns what `reload_again` needs. */
+export function restartScript(values: string): string {
+    const start = "unset restart_script\ntrap '' HUP PIPE\nexec 2>/dev/null\nnonce=$1\n";
+    return `${start}${values}${COMMON}${LOAD_AGAIN}\nreload_again\n`;
+}

@@ -77,10 +77,12 @@ is_intercepted() {
 # show NAME FILE
 show() {
     [ -f "$2" ] || return 0
-    begin "$1"
+    { begin "$1"; cat && finish; } 2>/dev/null <"$2" && return 0
+    # A rollback may have removed it just now.
+    [ -f "$2" ] || return 0
     problem="Cannot read $2"
-    cat "$2" 2>/dev/null || { try "$problem" cksum "$2"; return 1; }
-    finish
+    try "$problem" cksum "$2"
+    return 1
 }
 
 show_lock() {

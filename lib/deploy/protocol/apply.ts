@@ -11,7 +11,7 @@ import { foreignFile } from "./foreign";
 import { planLoad, Running } from "./loading";
 import { checkAccess, markSecrets } from "./lockout";
 import { checkOwnership, claimFor, isSameEntry } from "./ownership";
-import { checkRefusesUnknown, markedFor, provenMarker, runsMarked } from "./proof";
+import { checkRefusesUnknown, markedFor, provenMarker, runsMarked, unmarkedRulesOf } from "./proof";
 import { Claim, HostRecord, recordHead } from "./record";
 import { attributesFor, attributesOf, Survey } from "./survey";
 
@@ -129,11 +129,12 @@ async function decide(
     markSecrets(next.document!, secrets);
     await checkDtd(visit, seen, text, next, applying.dtdPath);
     checkNamedFiles(visit, seen);
-    checkAccess(visit, session, next.document, request.plan, proveLoad);
-    if (proveLoad && options.isCanary) {
+    const isSure = checkAccess(visit, session, next.document, request.plan, proveLoad);
+    if (proveLoad && (seen.needs || provenMarker(running.file, before) === undefined)) {
         await checkRefusesUnknown(visit, session);
     }
-    const proof = proveLoad ? { marker: next.marker!, granted: true } : undefined;
+    const unmarkedRules = proveLoad && !isSure ? unmarkedRulesOf(next) : [];
+    const proof = proveLoad ? { marker: next.marker!, granted: true, unmarkedRules } : undefined;
     return { ...request, source: { action: "replace", text, attributes }, proof, lagSeconds: options.lagSeconds };
 }
 

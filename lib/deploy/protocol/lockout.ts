@@ -29,17 +29,20 @@ export function markSecrets(document: PolicyDocument, secrets: readonly string[]
     });
 }
 
-/** Refuses a sure lockout, and warns of a possible one. `document` is valid, or absent for a file that is not. */
+/**
+ * Refuses a sure lockout, and warns of a possible one. True when there is neither.
+ * @param document Valid, or absent for a file that is not.
+ */
 export function checkAccess(
     visit: Visit,
     session: Session,
     document: PolicyDocument | undefined,
     plan: LoadPlan,
     needsMarker = false,
-): void {
+): boolean {
     if (!document) {
         visit.warn(`The file has includes or errors, so the deploying account's access was not checked. ${GUARDED}`);
-        return;
+        return false;
     }
     const { connection } = visit.target;
     const { user, groups, source, listenerAddress } = session.login;
@@ -75,4 +78,5 @@ export function checkAccess(
             "The deploying account may get a service rule that cannot carry the marker of proveLoad. The change is then rolled back.",
         );
     }
+    return access.verdict !== "unknown" && marked.verdict !== "unknown";
 }

@@ -1,5 +1,6 @@
 // Which marker a file gets under `proveLoad`, and how a new login shows what the server has loaded.
-import { markerOf, randomMarker, withMarker } from "../../document/load-marker";
+import { carriersOf, markerOf, randomMarker, withMarker } from "../../document/load-marker";
+import { child, childrenNamed } from "../../document/tree";
 import { cksumOf, digestOf } from "../content/digest";
 import { FileFacts } from "../content/file-facts";
 import { asFailure, Failure } from "../errors";
@@ -12,6 +13,8 @@ import { Survey } from "./survey";
 export interface Proof {
     readonly marker: string;
     readonly granted: boolean;
+    /** The service rules without the marker, where the deploying account may get one of them. */
+    readonly unmarkedRules?: readonly string[];
 }
 
 /** The marker of a file that the record says was seen loaded. A hand edit keeps the marker, and voids it. */
@@ -19,12 +22,41 @@ export function provenMarker(file: FileFacts | undefined, { digest, loaded }: Ho
     return loaded === "verified" && file?.digest === digest ? file?.marker : undefined;
 }
 
-/** For putting a kept file back, which may have no marker. */
+/**
+ * For putting a kept file back, which may have no marker.
+ * @param leaving A marker that this visit saw granted. The refusal of any other says nothing.
+ */
 export function proofOfReturn(returning: string | undefined, leaving: string | undefined): Proof | undefined {
-    if (returning !== undefined && returning !== leaving) {
-        return { marker: returning, granted: true };
+    if (returning === leaving) {
+        return undefined;
     }
-    return leaving === undefined ? undefined : { marker: leaving, granted: false };
+    return returning === undefined ? { marker: leaving!, granted: false } : { marker: returning, granted: true };
+}
+
+/** The same, before the change: asks the server for the live file's marker, if it comes to that. */
+export async function askProofOfReturn(
+    visit: Visit,
+    session: Session,
+    live: FileFacts | undefined,
+    kept: FileFacts | undefined,
+    keptRecord: HostRecord = {},
+): Promise<Proof | undefined> {
+    const marker = live?.marker;
+    if (marker === kept?.marker) {
+        return undefined;
+    }
+    const returning = provenMarker(kept, keptRecord);
+    const isSeen = returning === undefined && marker !== undefined && (await isGranted(visit, session, marker));
+    return proofOfReturn(returning, isSeen ? marker : undefined);
+}
+
+export function unmarkedRulesOf({ document }: FileFacts): string[] {
+    const carriers = carriersOf(document!.root);
+    return childrenNamed(child(document!.root, "services"), "rule")
+        .filter((rule) => !carriers.includes(rule))
+        .map(({ attributes: { group } }) =>
+            group === undefined ? "the default rule" : `the rule of group "${group}"`,
+        );
 }
 
 /** The text that a host is to hold. `plain` describes `content`, which has no marker. */

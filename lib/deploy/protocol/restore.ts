@@ -10,7 +10,7 @@ import { ChangeRequest, decideAndChange } from "./change";
 import { planLoad, Running } from "./loading";
 import { checkAccess } from "./lockout";
 import { claimFor, isHeldBy, isSameEntry } from "./ownership";
-import { proofOfReturn, provenMarker } from "./proof";
+import { askProofOfReturn } from "./proof";
 import { Survey } from "./survey";
 
 /** Gives the file back: the original is in place again, and nobody owns it. */
@@ -18,7 +18,7 @@ export function restore(host: Target, options: ApplyOptions, shared: Shared): Pr
     const visit = new Visit(host, shared);
     return visit.outcome(() =>
         visit.run(async (session) => {
-            const made = await decideAndChange(visit, session, { kept: "original" }, async (seen, running) =>
+            const made = await decideAndChange(visit, session, { kept: "original" }, (seen, running) =>
                 originalBack(visit, session, seen, running, options),
             );
             return made ? "changed" : "unchanged";
@@ -26,13 +26,13 @@ export function restore(host: Target, options: ApplyOptions, shared: Shared): Pr
     );
 }
 
-function originalBack(
+async function originalBack(
     visit: Visit,
     session: Session,
     seen: Survey,
     running: Running,
     options: ApplyOptions,
-): ChangeRequest | undefined {
+): Promise<ChangeRequest | undefined> {
     const { claim, original, digest, edits = 0 } = seen.record;
     const own = claimFor(visit, running, options);
     if (!isSameEntry(claim, own) || isHeldBy(options.fleet ?? [], claim!)) {
@@ -62,7 +62,7 @@ function originalBack(
     const valid = next.document && !hasErrors(validateLiveFile(next.document));
     checkAccess(visit, session, valid ? next.document : undefined, plan);
     const edited = running.file && ![digest, next.digest].includes(running.file.digest);
-    const proof = proofOfReturn(undefined, provenMarker(running.file, seen.record));
+    const proof = await askProofOfReturn(visit, session, running.file, next);
     const loaded = proof || visit.settings.verifyCommand ? "verified" : "assumed";
     const record = { ...released, loaded, edits: edits + (edited ? 1 : 0) } as const;
     const source = { action: "replace", kept: "original" } as const;
@@ -85,6 +85,7 @@ export async function revert(
     done: Outcome,
     undo: Undo,
     shared: Shared,
+    lagSeconds: number,
     secrets?: readonly string[],
 ): Promise<Outcome> {
     const visit = new Visit({ ...host, reached: done.reached }, shared, secrets);
@@ -103,8 +104,8 @@ export async function revert(
                 const source = next
                     ? ({ action: "replace", kept: "previous" } as const)
                     : ({ action: "remove" } as const);
-                const proof = proofOfReturn(provenMarker(next, undo.record), done.marker);
-                return { seen, running, next, plan, record: undo.record, source, proof };
+                const proof = await askProofOfReturn(visit, session, running.file, next, undo.record);
+                return { seen, running, next, plan, record: undo.record, source, proof, lagSeconds };
             });
             return "reverted" as const;
         }),

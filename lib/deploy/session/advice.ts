@@ -6,18 +6,18 @@ export const NO_SCOPE =
     "systemd-run failed, so the rollback timer ran inside the login's cgroup, where a logout or a restart can end it. " +
     "Check `systemd-run --scope true` as root.";
 
-/** The words of sshd, PAM, systemd and sudo for a refusal that no policy has caused. */
+/** The exact words of sshd, PAM, systemd and sudo for a refusal that no policy has caused. A banner may have the like. */
 const KNOWN_CAUSES: readonly (readonly [RegExp, string])[] = [
-    [/System is booting up/i, "The host is still booting. Try again when it is up."],
-    [/System is going down/i, "The host is shutting down. Try again when it is back."],
+    [/System is booting up\./, "The host is still booting. Try again when it is up."],
+    [/System is going down\./, "The host is shutting down. Try again when it is back."],
     [
         /sudo: argv\[0\] mismatch/,
         "sudo's tracer stops `su -`. Add to sudoers: `Defaults:ACCOUNT !log_subcmds, !intercept`.",
     ],
     [/exec: sh: .*Permission denied/, "If sudo's noexec is on, add to sudoers: `Defaults:ACCOUNT !noexec`."],
-    [/account has expired/i, "Have the account renewed."],
+    [/Your account has expired; please contact your system administrator/, "Have the account renewed."],
     [
-        /password (has|is) expired|required to change your password|Password change required/i,
+        /(WARNING: Your|The) password has expired\.|Account or password is expired, reset|You are required to change your password immediately|Password change required but no TTY/,
         "Change the account's password, or exempt it from ageing: an expired one stops key logins too.",
     ],
 ];

@@ -139,13 +139,22 @@ export class Visit {
         const telling = details.notice && (details.connection === "dropped" || remedyFor(details.notice));
         let reason = telling ? `${message} The server said${quoted(details.notice)}` : message;
         const remedy = ["connect", "sudo", "read"].includes(step) ? remedyFor(reason) : undefined;
-        const shutOut = (kind === "credential" || isTransient(asFailure(error))) && !details.atBastion;
+        // A known cause beside a refused credential was read from a banner, which may say anything.
+        const mayBePolicy = kind === "credential" || (isTransient(asFailure(error)) && !remedy);
+        const shutOut = mayBePolicy && !details.atBastion && !details.hasRemedy;
+        const hasCause = remedy !== undefined || details.hasRemedy;
         if (remedy) {
             reason += ` ${remedy}`;
-        } else if (step === "connect" && shutOut && !this.changesNothing) {
+        }
+        if (step === "connect" && shutOut && !this.changesNothing) {
             const store = posix.join(posix.dirname(this.path), `.${posix.basename(this.path)}${STORE_SUFFIX}`);
             reason += ` If an interrupted change is the cause, undo it as root at the console: ${consoleCommand(store)}`;
-        } else if (/Permission denied|not permitted|account owns/.test(message) && !sudo && step !== "sudo") {
+        } else if (
+            /Permission denied|not permitted|account owns/.test(message) &&
+            !hasCause &&
+            !sudo &&
+            step !== "sudo"
+        ) {
             reason += rootShell
                 ? " Check that rootShell gives root."
                 : " Log in as root, or set sudo: true or rootShell.";

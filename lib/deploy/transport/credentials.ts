@@ -88,13 +88,14 @@ export class Authentication {
         }
     }
 
-    refusal(detail = ""): Failure {
+    refusal(detail = "", isCauseKnown = false): Failure {
         const tried = this.tried.length > 0 ? `Tried: ${this.tried.join(", ")}.` : "No credential fits.";
         const offered = this.offered?.length ? ` The server asks for: ${this.offered.join(", ")}.` : "";
         const remedy = this.available.length === 0 ? " Give privateKey or password, or start an SSH agent." : "";
         return new Failure(
             "credential",
             `The server refused the login of "${this.username}". ${tried}${offered}${remedy}${detail && ` ${detail}`}`,
+            { hasRemedy: isCauseKnown || remedy !== "" },
         );
     }
 

@@ -179,7 +179,11 @@ function endingOf(status: number | null, own: string, errors: string, asked: str
         const remedy = /Too many authentication failures/.test(log)
             ? ' Each key of an agent counts as a try. Give privateKey, or set IdentityFile and "IdentitiesOnly yes" for ssh.'
             : "";
-        return { failure: new Failure("credential", `The server refused the login${said}${remedy}`) };
+        return {
+            failure: new Failure("credential", `The server refused the login${said}${remedy}`, {
+                hasRemedy: remedy !== "",
+            }),
+        };
     }
     const connection = /Connection refused|No route to host/.test(log)
         ? "refused"

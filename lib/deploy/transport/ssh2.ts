@@ -93,7 +93,7 @@ async function attempt(request: LoginRequest, offer: string[], onKey: (key: Requ
             }
         };
         client.on("error", fail).on("close", () => fail(new Error("closed by the other side")));
-        client.on("change password", () => reject(authentication.refusal("The password has expired.")));
+        client.on("change password", () => reject(authentication.refusal("The password has expired.", true)));
         client.on("ready", () => {
             // ssh2 takes a version of digits alone for SSH.com's 2.x, and then cannot read Tectia's exit-signal.
             if (parseInt(internals._remoteVer ?? "") >= 4) {
@@ -132,7 +132,8 @@ async function attempt(request: LoginRequest, offer: string[], onKey: (key: Requ
             throw error;
         }
         const advice = error.kind === "credential" ? await authentication.advice() : [];
-        throw new Failure(error.kind, [error.message, ...advice].join(" "), { ...error.details, notice });
+        const hasRemedy = error.details.hasRemedy || advice.length > 0;
+        throw new Failure(error.kind, [error.message, ...advice].join(" "), { ...error.details, notice, hasRemedy });
     }
 }
 

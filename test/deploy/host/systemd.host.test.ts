@@ -56,7 +56,11 @@ scenarios("under systemd", (test) => {
     test("the timer outlives a restart that kills the server's whole cgroup", machines, async (host, _, defer) => {
         const machine = await bootMachine(host, defer, { systemd: true, pam: false });
         assertResult(await machine.deploy(needsRestart("good")));
-        assertFailed(await machine.deploy(NEW, { verifyCommand: "false" }), "confirm", /is back and loaded/);
+        assertFailed(
+            await machine.deploy(NEW, { verifyCommand: "false" }),
+            "confirm",
+            /is back, and its re\w+ is assumed/,
+        );
         assert.equal(live(host), needsRestart("good"));
     });
 
@@ -67,7 +71,7 @@ scenarios("under systemd", (test) => {
         assertFailed(
             await machine.deploy(needsRestart("broken"), { restartCommand }),
             "activate",
-            /is back and loaded/,
+            /is back, and its re\w+ is assumed/,
         );
         assertResult(await machine.deploy());
     });

@@ -99,7 +99,7 @@ scenarios("awkward hosts", (test) => {
 
     test("the disk is full during the rollback", { lacks: lacksMounts, initial: BIG }, async (host, _, defer) => {
         const verifyCommand = `cat /dev/zero >'${smallDisk(host, defer)}/filler'`;
-        assertFailed(await deploy(host, NEW, { verifyCommand }), "confirm", /is back and loaded/);
+        assertFailed(await deploy(host, NEW, { verifyCommand }), "confirm", /is back, and its re\w+ is assumed/);
         assertRuns(host, BIG);
     });
 

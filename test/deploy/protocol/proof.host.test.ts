@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { Outcome, restoreFleet, rollOut } from "../../../lib/deploy";
 import { markerOf } from "../../../lib/document/load-marker";
-import { HAND_WRITTEN, PracticeHost } from "../../../practice";
+import { HAND_WRITTEN, LOCKOUT_FQDN, PracticeHost } from "../../../practice";
 import {
     assertFailed,
     assertResult,
@@ -71,7 +71,7 @@ scenarios("proving the load", (test) => {
     }
 
     test("costs no further login, and follows a restart that lags to a new port", {}, async (host) => {
-        assert.equal((await prove(host)).logins, 2);
+        assert.deepEqual([(await prove(host)).logins, (await prove(host, NEWER)).logins], [3, 2]);
         const port = await host.freePort();
         host.failNext(LAG);
         assertProven(host, await prove(host, policy(listenOn(port))));
@@ -122,10 +122,53 @@ scenarios("proving the load", (test) => {
     });
 
     const forced = policy('<services><rule><command/><command action="forced" application="true"/></rule></services>');
-    test("refuses a canary that grants any subsystem", { initial: forced }, async (host) => {
-        const { outcomes } = await rollOut([entry(host, provable(NEW), { proveLoad: true })], { owner });
+    test("refuses any host that grants any subsystem, canary or not", { initial: forced }, async (host) => {
+        const rollout = { canary: 0 };
+        const { outcomes } = await rollOut([entry(host, provable(NEW), { proveLoad: true })], { owner, rollout });
         assertFailed(outcomes[0], "check", /would prove nothing/);
         assert.deepEqual(stored(host), []);
+    });
+
+    test(
+        "a restore takes no refusal for proof where the marker was never granted",
+        { count: 2 },
+        async (_, { hosts }) => {
+            writeFileSync(hosts[0].settings.path, DROPS_US);
+            for (const host of hosts) {
+                const ours = assertProven(host, await prove(host));
+                writeFileSync(host.settings.path, HAND_WRITTEN);
+                await host.boot();
+                writeFileSync(host.settings.path, ours);
+                host.failNext(LAG);
+            }
+            const { outcomes } = await restoreFleet(
+                hosts.map((host) => entry(host)),
+                { owner },
+            );
+            assertFailed(outcomes[0], "confirm", /new login failed.* back and loaded/);
+            assertRuns(hosts[0], live(hosts[0]));
+            assert.equal(assertResult(outcomes[1]).loaded, "assumed");
+        },
+    );
+
+    test("a restore is proven by the marker of a hand-edited file", {}, async (host) => {
+        writeFileSync(host.settings.path, DROPS_US);
+        const edited = `${assertProven(host, await prove(host))}<!-- note -->\n`;
+        writeFileSync(host.settings.path, edited);
+        host.failNext(LAG);
+        const { outcomes } = await restoreFleet([entry(host)], { owner, lagSeconds: 0 });
+        assertFailed(outcomes[0], "confirm", /new login failed.* back and loaded/);
+        assertRuns(host, edited);
+    });
+
+    test("names the rule without a marker, and does not call that rollback loaded", {}, async (host) => {
+        const group = `<group name="g"><selector><ip fqdn="${LOCKOUT_FQDN}"/></selector></group>`;
+        const rule = '<rule group="g"><command/><command action="deny" application="rm"/></rule>';
+        host.failNext({ lag: 0 }, "ignore");
+        const text = policy(`<services>${group}${rule}<rule/></services>`);
+        const outcome = await deploy(host, text, { proveLoad: true, confirmTimeoutSeconds: 6 });
+        assertFailed(outcome, "confirm", /cannot carry it: the rule of group "g"\..* its reload is assumed/);
+        assertRuns(host, HAND_WRITTEN);
     });
 
     test("reloads again when the rollback's reload loads nothing, and else says so", {}, async (host) => {

@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
-import { execFile, spawn } from "node:child_process";
+import { execFile, spawn, spawnSync } from "node:child_process";
 import { existsSync, readFileSync, renameSync, statSync, writeFileSync, chmodSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { digestOf, inspectHost, restoreHost } from "../../../lib/deploy";
+import { CAN_RESTART } from "../../../lib/deploy/settings";
 import { HAND_WRITTEN, PracticeHost } from "../../../practice";
 import { kill, processesIn } from "../../../practice/processes";
 import { startDeployer } from "../support/deployer";
@@ -77,7 +78,7 @@ scenarios(
                 assert.match(outcome.error!.reason, BACK);
                 assert.deepEqual(
                     [outcome.digest, outcome.error!.kind, host.connections],
-                    [digestOf(HAND_WRITTEN), "unconfirmed", 2],
+                    [digestOf(HAND_WRITTEN), "unconfirmed", 3],
                 );
                 assertRuns(host, HAND_WRITTEN);
                 assert.equal(statSync(host.settings.path).mode & 0o777, 0o640);
@@ -89,7 +90,7 @@ scenarios(
             assertFailed(
                 await deploy(host, NEW, { confirmTimeoutSeconds: 2 }),
                 "activate",
-                /not seen to end within 2 s.*is back and loaded/,
+                /not seen to end within 2 s.*is back, and its re\w+ is assumed/,
             );
             assertRuns(host, HAND_WRITTEN);
             await eventually("the hung commands die", () => processesIn(host.directory).length === 0);
@@ -104,7 +105,7 @@ scenarios(
             assertFailed(
                 await deploy(host, NEW, { confirmTimeoutSeconds: 4 }),
                 "confirm",
-                /came too late.*is back and loaded/,
+                /came too late.*is back, and its re\w+ is assumed/,
             );
             assertRuns(host, HAND_WRITTEN);
         });
@@ -176,11 +177,49 @@ scenarios(
             assertResult(await deploy(host), "unchanged");
         });
 
+        test("a lockout whose rollback loads nothing is reloaded again, and else reported", {}, async (host) => {
+            const settings = { confirmTimeoutSeconds: 6, connection: { retries: 0 } };
+            host.failNext({ lag: 0 }, "ignore");
+            assertFailed(await deploy(host, DROPS_US, settings), "confirm", BACK);
+            assertRuns(host, HAND_WRITTEN);
+            assert.ok(!stored(host).includes("needs-reload"));
+
+            host.failNext({ lag: 0 }, "ignore", "ignore");
+            assertFailed(await deploy(host, DROPS_US, settings), "confirm", /may still run on the new one/, "unknown");
+            assert.ok(stored(host).includes("needs-reload"));
+        });
+
+        test("a refused password is offered twice at most, when the rollback loads nothing", {}, async (host) => {
+            host.failNext({ lag: 0 }, "ignore");
+            const connection = { privateKey: undefined, password: host.password };
+            assertFailed(await deploy(host, REFUSES_US, { connection }), "confirm", /not seen to load/, "unknown");
+            assert.equal(host.connections, 3);
+            assertRuns(host, HAND_WRITTEN);
+        });
+
+        test("a rollback's restart is tried again when no login works", {}, async (host) => {
+            const text = DROPS_US.replace("<connections>", `${listenOn(await host.freePort())}$&`);
+            host.failNext({ lag: 0 }, "ignore");
+            const settings = { confirmTimeoutSeconds: 8, connection: { timeoutSeconds: 5 } };
+            assertFailed(await deploy(host, text, settings), "confirm", BACK);
+            assertRuns(host, HAND_WRITTEN);
+            assert.deepEqual([host.ports, host.commands.length], [[host.connection.port], 3]);
+            assert.ok(!stored(host).includes("needs-restart"));
+        });
+
+        const lacks = (): string | undefined =>
+            spawnSync("sh", ["-c", CAN_RESTART]).status === 0 ? "this machine could restart a real server" : undefined;
+        test("a restart with no known way is refused before writing", { lacks }, async (host) => {
+            const outcome = await deploy(host, policy(listenOn(await host.freePort())), { restartCommand: undefined });
+            assertFailed(outcome, "check", /no known way to restart.*Set restartCommand\. Nothing was written/);
+            assert.deepEqual(stored(host), []);
+        });
+
         test("a moved listener that fails its verification moves back", {}, async (host) => {
             assertFailed(
                 await deploy(host, policy(listenOn(await host.freePort())), { verifyCommand: "false" }),
                 "confirm",
-                BACK,
+                /is back, and its restart is assumed/,
             );
             assert.deepEqual([host.ports, host.commands], [[host.connection.port], ["restart", "restart"]]);
         });

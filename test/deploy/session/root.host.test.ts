@@ -40,7 +40,7 @@ scenarios("becoming root", (test) => {
             const { logins, roundTrips } = assertResult(await machine.deploy(NEW, through(line)));
             assert.deepEqual([live(host), logins, roundTrips], [NEW, 2, 5]);
             const failing = { ...through(line), verifyCommand: "false" };
-            assertFailed(await machine.deploy(NEWER, failing), "confirm", /is back and loaded/);
+            assertFailed(await machine.deploy(NEWER, failing), "confirm", /is back, and its re\w+ is assumed/);
             assertResult(await restoreHost(entry(host, NEW, machine.overrides(through(line))), { owner }));
             assert.equal(live(host), HAND_WRITTEN);
         });

@@ -134,7 +134,10 @@ scenarios("private keys", (test) => {
     test("too many keys in an agent", { kind: "openssh", lacks }, async (host, _, defer) => {
         const keys = [...Array.from({ length: 7 }, () => newKeyPair().private), host.connection.privateKey!];
         const byAgent = { privateKey: undefined, agentSocketPath: await agentWith(host, defer, keys) };
-        await assert.rejects(look(host, byAgent), /The agent holds 8 keys, and each counts.*Give privateKey/);
+        await assert.rejects(
+            look(host, byAgent),
+            /The agent holds 8 keys, and each counts.*Give privateKey.*only the right one\.$/,
+        );
         await assert.rejects(look(host, { ...OPENSSH, ...byAgent }), /Too many.*"IdentitiesOnly yes"/);
         assert.equal(host.connections, 2);
     });

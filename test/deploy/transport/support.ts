@@ -21,7 +21,10 @@ export async function agentWith(host: PracticeHost, defer: Defer, keys: readonly
     defer(() => agent.kill());
     await eventually("the agent", () => existsSync(socket));
     const files = keys.map((key, index) => fileIn(host, `key${index}`, key));
-    await run("ssh-add", files, { env: { PATH: process.env.PATH, SSH_AUTH_SOCK: socket } });
+    // With no file, ssh-add would take the keys in the home folder.
+    if (keys.length > 0) {
+        await run("ssh-add", files, { env: { PATH: process.env.PATH, SSH_AUTH_SOCK: socket } });
+    }
     return socket;
 }
 

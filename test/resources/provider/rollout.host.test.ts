@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
 import { Listener } from "../../../lib";
-import { NO_WAY_TO_RESTART } from "../../../lib/deploy/settings";
 import { argsOf, fileOf, hostsOf, policyWith, practice, Resource } from "../driver";
 
 describe("ServerConfig: updates", () => {
@@ -121,13 +120,13 @@ describe("ServerConfig: updates", () => {
         assert.equal(resource.seen("web1")!.loaded, "verified");
     });
 
-    it("says why it restarted when that fails, and what to set", async () => {
+    it("says why it restarted when that fails", async () => {
         const [host] = (await start()).hosts;
         const policy = policyWith({ listeners: [new Listener("main", { port: await host.freePort() })] });
         // Not the default command, which would restart a real server on the machine that runs this test.
-        const restartCommand = `echo "${NO_WAY_TO_RESTART}." >&2; false`;
+        const restartCommand = "false";
         const up = new Resource().up({ policy, hosts: { web1: argsOf(host, { restartCommand }) } });
-        await assert.rejects(up, /A reload would not do: the listeners.* the server was not touched/);
+        await assert.rejects(up, /A reload would not do: the listeners.* failed on it too/);
     });
 
     it("follows a moved listener through a refresh, a rename and a corrected port", async () => {

@@ -3,7 +3,7 @@ import { Failure } from "../../errors";
 import { quote } from "../../host/quote";
 import { problemOf, textOf } from "../../session/shell";
 import { backOff, sleep } from "../../wait";
-import { Change, exitOf, secondsLeft, timerLimit } from "./change";
+import { Change, exitOf, secondsLeft, timerLimit, WHY_RESTART } from "./change";
 import { logInAgain } from "./new-login";
 
 const EVENTS = ["overtaken", "stage-failed", "swap-failed", "load-failed", "loaded", "settled", "stuck"];
@@ -65,7 +65,5 @@ async function findLoaded(change: Change, lost: Failure): Promise<void> {
 
 function restartHint({ visit, plan }: Change): string {
     const remedy = visit.settings.restartCommand === undefined ? " Set restartCommand to this host's way." : "";
-    return plan.load === "restart"
-        ? ` A reload would not do: the listeners, address family, FIPS mode or limits differ from those that the server may be running on.${remedy}`
-        : "";
+    return plan.load === "restart" ? ` ${WHY_RESTART}${remedy}` : "";
 }

@@ -40,6 +40,8 @@ export interface Change extends ChangeRequest {
     readonly token: string;
     /** When the host's timer rolls back, at the earliest. */
     readonly deadline: number;
+    /** What new logins have shown since the load. Only its reversal can show that a rollback was loaded. */
+    readonly signs: { grantedMarker?: string; loginFailed?: boolean };
 }
 
 export function secondsLeft({ deadline }: Change): number {
@@ -54,6 +56,9 @@ export function timerLimit({ visit }: Change): string {
 export function keptName({ keep, record }: ChangeRequest): string {
     return keep === "edited" ? `edited.${record.edits}` : (keep ?? "");
 }
+
+export const WHY_RESTART =
+    "A reload would not do: the listeners, address family, FIPS mode or limits differ from those that the server may be running on.";
 
 const TIMED_OUT = 124;
 

@@ -39,24 +39,35 @@ export async function confirm(change: Change, onLogin: (port: number) => void): 
     }
 }
 
-async function logInProven(change: Change, { marker, granted }: Proof): Promise<NewLogin> {
+async function logInProven(change: Change, { marker, granted, unmarkedRules = [] }: Proof): Promise<NewLogin> {
     const { plan } = change;
     for (let attempt = 0; ; attempt++) {
         const login = await logInAgain(change, plan.confirmPorts, marker);
         if (login.shell.link.granted === granted) {
+            change.signs.grantedMarker = granted ? marker : undefined;
             return login;
         }
         login.shell.close();
         const pause = backOff(attempt, 150, Math.min(2000, change.visit.confirmSeconds * 100));
         if (secondsLeft(change) * 1000 <= pause) {
             const sign = granted
-                ? `New logins were refused its subsystem ${marker}. See the server's log, and check ${plan.load}Command and path.`
+                ? `New logins were refused its subsystem ${marker}. ${ruleHint(unmarkedRules)} the server's log, and check ${plan.load}Command and path.`
                 : `New logins still got the file before it. See the server's log, and check ${plan.load}Command.`;
             const message = `The ${plan.load} command exited 0, but the server was not seen to load the file within ${timerLimit(change)}. ${sign}`;
             throw new Failure("unconfirmed", message);
         }
         await sleep(pause);
     }
+}
+
+const RULES_SHOWN = 5;
+
+function ruleHint(rules: readonly string[]): string {
+    const more = rules.length > RULES_SHOWN ? `, or ${rules.length - RULES_SHOWN} more` : "";
+    return rules.length === 0
+        ? "See"
+        : `The deploying account may have got a service rule that cannot carry it: ${rules.slice(0, RULES_SHOWN).join(", or ")}${more}. ` +
+              "If so, give it a rule that allows any command. Otherwise see";
 }
 
 function run(change: Change, { shell, port }: NewLogin, step: "verify" | "confirm"): Promise<Message[]> {

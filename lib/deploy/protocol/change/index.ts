@@ -48,7 +48,8 @@ export async function decideAndChange(
 /** False when someone else got there first, and nothing was done. */
 async function make(visit: Visit, session: Session, request: ChangeRequest): Promise<boolean> {
     const deadline = Date.now() + visit.confirmSeconds * 1000;
-    const change: Change = { ...request, visit, session, first: session.shell, token: session.shell.nonce, deadline };
+    const first = session.shell;
+    const change: Change = { ...request, visit, session, first, token: first.nonce, deadline, signs: {} };
     const { seen, running, next, record, keep } = request;
     let port = session.port;
     await stage(change);

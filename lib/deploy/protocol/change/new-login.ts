@@ -38,6 +38,7 @@ export async function logInAgain(change: Change, ports: readonly number[], marke
         const refused = result.find(({ kind }) => kind === "credential");
         const again = attempt < visit.retries || Date.now() < patience;
         if (refused || !result.some(isTransient) || !again || secondsLeft(change) === 0) {
+            change.signs.loginFailed = true;
             const { kind, message } = refused ?? result[0];
             throw new Failure(kind, `A new login failed after the change. ${message}${forwardingHint(change)}`);
         }

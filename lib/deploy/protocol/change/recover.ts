@@ -3,13 +3,12 @@ import { digestOf } from "../../content/digest";
 import { asFailure, Failure, FailureDetails } from "../../errors";
 import { Shell, textOf } from "../../session/shell";
 import { consoleCommand } from "../../session/visit";
-import { NO_WAY_TO_RESTART } from "../../settings";
 import { backOff, sleep } from "../../wait";
 import { recordHead } from "../record";
 import { settledSurvey, Survey } from "../survey";
 import { Change } from "./change";
 import { tryPorts } from "./new-login";
-import { isRollbackInDoubt } from "./prove-rollback";
+import { proveRollback } from "./prove-rollback";
 
 /** Time for a host to roll back after its timer, before a login that must not be wasted. */
 const GRACE_MILLISECONDS = 3000;
@@ -38,9 +37,6 @@ export async function recover(change: Change, cause: Failure): Promise<void> {
     if (!same) {
         throw failure("Something else has changed the file since.");
     }
-    if (cause.message.includes(NO_WAY_TO_RESTART)) {
-        throw failure("The previous file is back, and the server was not touched.");
-    }
     const saidUntouched = textOf(first.events, "settled") === "untouched";
     if (end.needs && !saidUntouched) {
         throw failure(
@@ -49,14 +45,16 @@ export async function recover(change: Change, cause: Failure): Promise<void> {
         );
     }
     const isUntouched = step === "stage" || saidUntouched;
-    if (!isUntouched && (await isRollbackInDoubt(change, shell, cause.kind === "credential"))) {
+    const load = isUntouched ? undefined : await proveRollback(change, shell, cause.kind === "credential");
+    if (load === "doubted") {
         visit.state = { ...visit.state, holds: "unknown" };
         throw failure(
             "The previous file is back, but the server was not seen to load it, and may still run on the new one. " +
                 `Check it from the console: the next deploy will ${plan.load} it.`,
         );
     }
-    const back = seen.file ? "The previous file is back and loaded." : "Rolled back: as before, there is no file.";
+    const loaded = load === "seen" ? " and loaded" : `, and its ${plan.load} is assumed to have worked`;
+    const back = seen.file ? `The previous file is back${loaded}.` : "Rolled back: as before, there is no file.";
     // A connection that was merely lost says nothing against the change, so it may be tried again.
     throw failure(isUntouched ? "The live file was not touched." : back, {
         connection: cause.details.connection,

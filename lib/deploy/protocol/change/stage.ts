@@ -1,20 +1,25 @@
 // Sends the new file, its record and the change's own script, and starts that script.
 import { cksumOf } from "../../content/digest";
+import { Failure } from "../../errors";
 import { EDITS_KEPT, guardScript } from "../../host/guard";
 import { assignments } from "../../host/quote";
 import { STAGE } from "../../host/stage";
 import { auditedSudoRefusal, NO_SCOPE } from "../../session/advice";
 import { textOf } from "../../session/shell";
-import { DEFAULTS } from "../../settings";
+import { DEFAULTS, NO_WAY_TO_RESTART } from "../../settings";
 import { recordHead, writeRecord } from "../record";
 import { loadSeconds } from "../survey";
-import { Change, keptName } from "./change";
+import { Change, keptName, WHY_RESTART } from "./change";
 
 /** Throws only when the host said no. After a lost connection the script may be running, and the next step asks. */
 export async function stage(change: Change): Promise<void> {
-    const { visit, first } = change;
-    if (change.seen.obstacles.auditedSudo) {
+    const { visit, first, seen, plan, source } = change;
+    if (seen.obstacles.auditedSudo) {
         throw auditedSudoRefusal(first.login);
+    }
+    if (plan.load === "restart" && source.action !== "claim" && seen.obstacles.noWayToRestart) {
+        const message = `${NO_WAY_TO_RESTART}. ${WHY_RESTART} Set restartCommand. Nothing was written.`;
+        throw new Failure("host", message, { step: "check" });
     }
     visit.step = "stage";
     first.events.length = 0;
