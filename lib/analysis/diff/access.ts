@@ -125,13 +125,18 @@ function enumerate(
             });
             return;
         }
+        // A sure example among the same logins speaks for its own. What it leaves is found again.
         const first = compareRoutes(models, kind, found);
-        const share = blame.assign(first.legs, counts);
-        const { region } = share;
-        const who = share.who([question.given, question.among, first.part, first.only], question.claim, covered);
-        const example = surest(space, question, found, [...covered, region, first.part]);
-        const { legs, what } = example.assignment === found ? first : compareRoutes(models, kind, example.assignment);
-        covered.push(not(space.circuit.and(region, first.part)));
+        const example = surest(space, question, found, [...covered, blame.assign(first.legs).region, first.part]);
+        const { legs, what, part, only } =
+            example.assignment === found ? first : compareRoutes(models, kind, example.assignment);
+        const share = blame.assign(legs, counts);
+        const who = share.who([question.given, question.among, part, only], question.claim, [
+            question.given,
+            part,
+            ...covered,
+        ]);
+        covered.push(not(space.circuit.and(share.region, part)));
         const [oldRule, newRule] = legs.map(referenceTo);
         const rules = `Before: ${rule(legs[0], oldRule)}. Now: ${rule(legs[1], newRule)}.`;
         const { witness } = example;

@@ -20,7 +20,7 @@ export interface RuleReference {
 /** The logins that one entry answers for. */
 export interface Share {
     readonly region: Lit;
-    /** In words, those of them that meet `base`, are affected, and have no entry yet. */
+    /** Words that take in those who are affected and `unlisted`. They say "all" only if that is true within `base`. */
     who(base: readonly Lit[], affected: Lit, unlisted: readonly Lit[]): string;
 }
 

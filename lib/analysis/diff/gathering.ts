@@ -142,7 +142,7 @@ export class Gathering {
                 whom: new Map(),
             })) as Entry;
             if (entry.whom.size < MOST_ALIKE || entry.whom.has(share.region)) {
-                remember(entry.whom, share.region, () => share.who(base, change.logins, [only, ...covered]));
+                remember(entry.whom, share.region, () => share.who(base, change.logins, [...base, only, ...covered]));
                 covered.push(not(circuit.and(change.logins, share.region)));
             } else {
                 const [first] = entry.whom.values();

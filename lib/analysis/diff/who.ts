@@ -59,7 +59,7 @@ export class Who {
      */
     words(legs: Pair<Leg>, sides: readonly Side[], share: readonly Lit[], base: readonly Lit[], affected: Lit): string {
         const { circuit } = this.comparison.space;
-        const meant = [...share, ...base, affected];
+        const meant = [...share, affected];
         const selecting = (side: Side): Chosen[] =>
             legs[side].chosen
                 .map((at, index) => ({ side, at, state: legs[side].states[index] }))
