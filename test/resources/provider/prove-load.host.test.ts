@@ -16,7 +16,7 @@ describe("ServerConfig with proveLoad", () => {
         const plain = fileOf(host);
         const proving = { ...args, proveLoad: true };
         await resource.preview(proving);
-        assert.equal(resource.said, "web1: changing proveLoad.\n");
+        assert.match(resource.said, /^.* already deployed .*\nweb1: changing proveLoad\.\n$/);
         await resource.up(proving);
         await resource.refresh();
         assert.deepEqual([resource.said, resource.seen("web1")?.loaded], ["", "verified"]);
@@ -73,9 +73,9 @@ describe("ServerConfig, when the way to a host changes", () => {
         await resource.up(argsWith({}));
         const rerouted = argsWith({ proxy: bastion.connection });
         await resource.preview(rerouted);
-        assert.match(resource.said, /^web1: its address or path changes\. .* gets its original back\.\n$/);
+        assert.match(resource.said, /\]\nweb1: its address or path changes\. .* gets its original back\.\n$/);
         await resource.up(rerouted);
-        assert.doesNotMatch(resource.said, /warning|another/);
+        assert.doesNotMatch(resource.said, /web1: warning|another/);
         assert.deepEqual([host.commands.length, resource.outputs.leaving], [1, []]);
     });
 });
