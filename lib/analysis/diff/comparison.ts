@@ -30,7 +30,8 @@ export class Comparison {
     private readonly markers = new Map<string, Lit>();
     private builtWays?: Pair<Ways>;
 
-    constructor(documents: Pair<PolicyDocument>) {
+    /** @param ofTwoHosts Then an address that a listener has in one policy does not exist for the other. */
+    constructor(documents: Pair<PolicyDocument>, ofTwoHosts = false) {
         const space = (this.space = new Space(documents));
         const { circuit } = space;
         this.changedListeners = changedListeners(documents);
@@ -42,7 +43,7 @@ export class Comparison {
         const vacant = both((side) =>
             circuit.and(
                 circuit.any(moves.map((move) => listeners[side].reaches(move.listeners[side].attributes.id))),
-                not(this.listening[1 - side]),
+                ofTwoHosts ? TRUE : not(this.listening[1 - side]),
             ),
         );
         this.comparable = circuit.any([not(circuit.any(vacant)), ...moves.map(({ arrives }) => arrives)]);

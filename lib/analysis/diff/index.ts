@@ -29,7 +29,7 @@ type Apart = "apart from own addresses";
 
 /** The proof alone, for when the differences are of no interest. */
 export function hasSameEffect(old: PolicyDocument, next: PolicyDocument, apart?: Apart): boolean {
-    const comparison = new Comparison([old, next]);
+    const comparison = new Comparison([old, next], apart !== undefined);
     const found: Found = { changed: [], undecided: [] };
     serverChanges(comparison, found, apart !== undefined);
     const isSameServer = found.changed.length + found.undecided.length === 0;
@@ -40,7 +40,7 @@ export function hasSameEffect(old: PolicyDocument, next: PolicyDocument, apart?:
 
 /** Both documents must be valid. The listing only words the differences: that there are none takes a proof. */
 export function diff(old: PolicyDocument, next: PolicyDocument, apart?: Apart): PolicyDiff {
-    const comparison = new Comparison([old, next]);
+    const comparison = new Comparison([old, next], apart !== undefined);
     const found: AccessDiff & Found = {
         gained: [],
         lost: [],

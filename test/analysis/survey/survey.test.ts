@@ -36,6 +36,14 @@ describe("survey", () => {
         );
     });
 
+    it("takes a host's own address for none of another's, where a wildcard listener would answer it", () => {
+        const beside = (number: number, name: string): Parts => ({
+            params: `<listener id="all"/><listener id="dmz" address="192.0.2.${number}"/>`,
+            connections: `<connection name="${name}" action="deny">${select('interface id="dmz"')}</connection>`,
+        });
+        assert.deepEqual(groupsOf(beside(1, "a"), beside(2, "b")), ["01"]);
+    });
+
     it("keeps apart what only looks like the host's own", () => {
         const range = {
             connections: `<connection action="deny">${select('interface address="10.0.0.0/30"')}</connection>`,
