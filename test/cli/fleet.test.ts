@@ -72,7 +72,7 @@ describe("tectia-policy, on a fleet", () => {
             [drifted.length, new Set(drifted.map(({ id }: any) => id)).size],
             [one.variants.length - 1, drifted.length],
         );
-        assert.match(moved.ownValues[0].message, /own listener addresses$/);
+        assert.match(moved.ownValues[0].message, /own listener: internal on 10.99.0.1:22 → internal on 10\./);
     });
 
     it("saves each file whole and private, and takes an included part for no host", async () => {
@@ -87,6 +87,19 @@ describe("tectia-policy, on a fleet", () => {
         assert.deepEqual([status, variants[0].hosts], [0, ["a", "b"]]);
         assert.match(readFileSync(project().path("saved/a.xml"), "utf8"), /<terminal action="deny"/);
         assert.equal(statSync(project().path("saved/b.xml")).mode & 0o777, 0o600);
+    });
+
+    it("passes over no folder of a host, shows no password, and saves over no source", async () => {
+        project().write("deep/a/etc/ssh2/ssh-server-config.xml", FLEET[0].xml);
+        project().write("deep/b/ssh-server-config.xml.bak", "");
+        const [deep, secret, over] = await Promise.all([
+            json("survey deep"),
+            cli("survey SSH://u:hunter2@h u:hunter2@h"),
+            cli("survey fleet/sftp01.xml --save fleet"),
+        ]);
+        assert.deepEqual([deep.status, deep.variants[0].hosts, deep.failed[0].host], [2, ["a"], "b"]);
+        assert.doesNotMatch(secret.stderr, /hunter2/);
+        assert.match(secret.stderr + over.stderr, /with no password in it[^]*which is the source/);
     });
 
     it("says which hosts let an account in, from where, how and to what", async () => {

@@ -28,6 +28,8 @@ interface Chosen {
 /** A selector's values are tried one search at a time. Past this many, the rest are all named. */
 const MOST_TRIED = 12;
 
+const MOST_NAMED = 30;
+
 const LISTS = /^(name|name-case-sensitive|address|fqdn|id)$/;
 
 const bracketed = (words: string): string => `[${words}]`;
@@ -123,7 +125,7 @@ export class Who {
         const { account } = rule.state;
         const isOfAccount = selectors.some(({ children }) => children.some(({ name }) => name.startsWith("user")));
         const as = account && isOfAccount ? `as ${visible(account.element, "name")}: ` : "";
-        return { words: as + selectorWords(selectors), fits: this.fits(rule, selectors) };
+        return { words: as + selectorWords(selectors, MOST_NAMED), fits: this.fits(rule, selectors) };
     }
 
     /** The rule's selectors, less the values that no affected login fits. */

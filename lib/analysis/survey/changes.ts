@@ -2,12 +2,12 @@
 import { createHash } from "node:crypto";
 import { PolicyDocument } from "../../document/tree";
 import { diff, PolicyDiff } from "../diff";
-import { listed, remember } from "../model/elements";
+import { remember } from "../model/elements";
 import { briefDiff } from "./brief";
-import { anonymousKey, differingValues, ownAddresses, withoutNames } from "./host-values";
+import { anonymousKey, differingValues, ownAddresses, textDifference, withoutNames } from "./host-values";
 
 export interface Change {
-    /** A digest of `lines`, so it names what its reader saw, on whichever host. It gives away no secret. */
+    /** Names the change, on whichever host: a digest of `lines` and, where those are not exact, of the edit itself. */
     readonly id: string;
     readonly lines: readonly string[];
     readonly hosts: string[];
@@ -33,8 +33,11 @@ export function withoutOwnAddresses(lines: readonly string[], documents: readonl
     return lines.map((line) => line.replace(/\b\d+(\.\d+){3}\b(?![/-])|[\da-f]*:[\da-f]*:[\da-f:]*/gi, anonymous));
 }
 
-const idOf = (lines: readonly string[]): string =>
-    createHash("sha256").update(lines.toSorted().join("\n")).digest("hex").slice(0, 8);
+/** Words that different changes can share. */
+const INEXACT = /\b(some|more|other|perhaps|undecided|many|no group|no rule|differs)\b|…/;
+
+const idOf = (parts: readonly string[]): string =>
+    createHash("sha256").update(JSON.stringify(parts)).digest("hex").slice(0, 8);
 
 /** Takes hosts one at a time, and keeps none of their files. Files that are written alike are compared once. */
 export class Changes {
@@ -49,19 +52,17 @@ export class Changes {
 
     /** Gives the change in effect and the change of the host's own values, each where there is one. */
     add(host: string, old: PolicyDocument, next: PolicyDocument): { effect?: Change; ownValues?: Change } {
-        const effect = remember(this.byFiles, `${this.keyOf(old)} ${this.keyOf(next)}`, () =>
-            this.changeOf(effectLines(effectDiff(old, next), [old, next], "exact")),
-        );
-        const kinds = differingValues(old, next);
-        const ownValues = this.changeOf(
-            kinds.length > 0 ? [`the policy replaces the host's own ${listed(kinds)}`] : [],
-        );
+        const effect = remember(this.byFiles, `${this.keyOf(old)} ${this.keyOf(next)}`, () => {
+            const lines = effectLines(effectDiff(old, next), [old, next], "exact");
+            return this.changeOf(lines, lines.some((line) => INEXACT.test(line)) ? textDifference(old, next) : []);
+        });
+        const ownValues = this.changeOf(differingValues(old, next));
         [effect, ownValues].forEach((change) => change?.hosts.push(host));
         return { effect, ownValues };
     }
 
-    private changeOf(lines: readonly string[]): Change | undefined {
-        const id = idOf(lines);
+    private changeOf(lines: readonly string[], unsaid: readonly string[] = []): Change | undefined {
+        const id = idOf([...lines.toSorted(), ...unsaid]);
         return lines.length > 0 ? remember(this.byId, id, () => ({ id, lines, hosts: [] })) : undefined;
     }
 

@@ -1,10 +1,11 @@
 // The values that name a host itself: its listeners' addresses, its host keys and its RADIUS NAS identifier.
 import { createHash } from "node:crypto";
 import { textOf } from "../../document/compare";
-import { child, childrenNamed, Element, PolicyDocument } from "../../document/tree";
+import { child, childrenNamed, Element, PolicyDocument, TEXT } from "../../document/tree";
 import { splitList } from "../../schema/values";
+import { changedListeners, isReaddressed, listenerWords } from "../diff/listeners";
 import { addressInterval, IPV4 } from "../model/addresses";
-import { identity, signature } from "../model/elements";
+import { identity, signature, visible } from "../model/elements";
 import { ownAddress } from "../model/listeners";
 
 const NAS = "client-nas-identifier";
@@ -60,26 +61,63 @@ export function ownAddresses(document: PolicyDocument): string[] {
     return listenersOf(document).flatMap((one) => (ownAddress(one) === undefined ? [] : one.attributes.address));
 }
 
-/** Which kinds of own value differ, in words. */
+/** How the own values differ, a line for each kind. */
 export function differingValues(old: PolicyDocument, next: PolicyDocument): string[] {
-    const identifiers = (element: Element): string[] =>
-        element.name === "radius-server" ? [element.attributes[NAS] ?? ""] : element.children.flatMap(identifiers);
-    const differ = (values: (document: PolicyDocument) => readonly unknown[]): boolean =>
-        values(old).join("\0") !== values(next).join("\0");
+    const line = (kind: string, words: readonly string[]): string =>
+        `the host's own ${kind}: ${words.map((one) => one || "none").join(" → ")}`;
     // A listener or a RADIUS server that only one side has is a difference in effect, and is said there.
-    const moved = listenersOf(old).some((one) =>
-        listenersOf(next).some((other) => {
-            const [from, to] = [ownAddress(one), ownAddress(other)];
-            const isSame =
-                one.attributes.id === other.attributes.id || listenersOf(old).length + listenersOf(next).length === 2;
-            return isSame && from !== undefined && to !== undefined && from !== to;
-        }),
-    );
-    const hasRadius = [old, next].every(({ root }) => identifiers(root).length > 0);
+    const moved = changedListeners([old, next]).filter(isReaddressed);
+    const keys = [old, next].map(({ root }) => childrenNamed(child(root, "params"), "hostkey"));
+    const keyWords = (key: Element): string => {
+        const file = child(key, "private");
+        return file?.attributes.file === undefined ? "an inline or external key" : visible(file, "file");
+    };
+    const [oldKeys, newKeys] = keys.map((some) => some.map((key) => signature(key)).join());
+    const servers = (element: Element): Element[] =>
+        element.name === "radius-server" ? [element] : element.children.flatMap(servers);
+    const radius = [old, next].map(({ root }) => servers(root));
+    const names = (show: (server: Element) => string): string[] =>
+        radius.map((some) => [...new Set(some.map(show))].sort().join(", "));
+    const [oldNames, newNames] = names(({ attributes }) => attributes[NAS] ?? "");
     return [
-        moved && "listener addresses",
-        differ(({ root }) => childrenNamed(child(root, "params"), "hostkey").map((key) => signature(key))) &&
-            "host keys",
-        hasRadius && differ(({ root }) => [...new Set(identifiers(root))].sort()) && "RADIUS NAS identifier",
-    ].filter((kind) => kind !== false);
+        ...moved.map((pair) =>
+            line(
+                "listener",
+                pair.map((one) => listenerWords(one!)),
+            ),
+        ),
+        oldKeys !== newKeys &&
+            line(
+                "host keys",
+                keys.map((some) => some.map(keyWords).join(", ")),
+            ),
+        radius.every(({ length }) => length > 0) &&
+            oldNames !== newNames &&
+            line(
+                "RADIUS NAS identifier",
+                names((server) => visible(server, NAS)),
+            ),
+    ].filter((words) => words !== false);
+}
+
+/** What only one of two policies says, element by element, whatever the layout and order. It holds no secret. */
+export function textDifference(old: PolicyDocument, next: PolicyDocument): string[] {
+    const [before, after] = [old, next].map((document) => {
+        const own = ownAddresses(document);
+        const items = (element: Element, within: string): string[] => {
+            const values = [...Object.keys(element.attributes).sort(), TEXT].map((name) => [
+                name,
+                visible(element, name)
+                    .split(",")
+                    .map((item) => (own.includes(item) ? "" : item))
+                    .sort(),
+            ]);
+            const item = `${within}/${element.name}${JSON.stringify(values)}`;
+            return [item, ...element.children.flatMap((nested) => items(nested, item))];
+        };
+        return new Set(items(withoutNames(document).root, ""));
+    });
+    const only = (these: Set<string>, those: Set<string>): string[] =>
+        [...these].filter((item) => !those.has(item)).sort();
+    return [...only(before, after), "", ...only(after, before)];
 }

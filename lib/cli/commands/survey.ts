@@ -1,4 +1,4 @@
-import { mkdirSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Command } from "commander";
 import type * as analysis from "../../analysis/survey";
@@ -60,12 +60,16 @@ async function survey(sources: string[], options: SurveyOptions): Promise<void> 
     };
     const unread = await readEach(await fleetOf(sources, options), options, each, true);
     const found = wanted ? drift.list() : variants.list();
+    const absent = options.host === undefined ? [...(wanted?.unasked ?? [])] : [];
     const ownValues = [...drift.ownValues];
     if (options.json) {
         printJson({
             variants: found.map(({ hosts, diff, id }) => ({ hosts, diff, id })),
             failed: unread.map(({ host, message }) => ({ host, message })),
-            ...(wanted && { ownValues: ownValues.map(({ hosts, lines, id }) => ({ hosts, message: lines[0], id })) }),
+            ...(wanted && {
+                ownValues: ownValues.map(({ hosts, lines, id }) => ({ hosts, message: lines.join("; "), id })),
+            }),
+            ...(absent.length > 0 && { notSurveyed: absent }),
             ...(facts.length > 0 && { facts }),
         });
     } else if (found.length === 0) {
@@ -75,10 +79,8 @@ async function survey(sources: string[], options: SurveyOptions): Promise<void> 
         const sections = [
             heading(found, options.against, unread.length).split("\n"),
             ...found.map((variant) => variantLines(variant, options.against)),
-            ...ownValues.map(({ hosts, lines, id }) => [
-                `${count(hosts.length, "host")} [${id}]: ${lines[0]}`,
-                hostLine(hosts),
-            ]),
+            ...(wanted?.byHost ? ownValues.map((change) => variantLines(change)) : [ownValuesNote(ownValues)]),
+            absent.length > 0 ? [`Not surveyed, though the policy has them: ${listNames(absent, 20)}`] : [],
             met.length > 0 ? ["A deploy would meet:", ...met] : [],
             unreadLines(unread),
         ];
@@ -98,7 +100,7 @@ async function survey(sources: string[], options: SurveyOptions): Promise<void> 
 async function readWanted(
     source: string,
     options: SourceOptions,
-): Promise<{ byHost: boolean; policyFor(host: string): PolicyDocument }> {
+): Promise<{ byHost: boolean; unasked: Set<string>; policyFor(host: string): PolicyDocument }> {
     const fleet = await fleetOf([source], {});
     const policies = new Map<string, PolicyDocument>();
     const [unread] = await readEach(
@@ -110,10 +112,14 @@ async function readWanted(
         throw unread.error;
     }
     const [only] = fleet.isMany ? [] : policies.values();
+    const unasked = new Set(only ? [] : policies.keys());
     return {
+        unasked,
         byHost: fleet.isMany,
         policyFor(host) {
-            const policy = only ?? policies.get(host) ?? policies.get(host.replace(/:\d+$/, ""));
+            const name = policies.has(host) ? host : host.replace(/:\d+$/, "");
+            const policy = only ?? policies.get(name);
+            unasked.delete(name);
             if (!policy) {
                 throw new Unanswerable(
                     `${source} has no policy for a host of this name. Add one, or name the host as it does.`,
@@ -126,14 +132,27 @@ async function readWanted(
 
 /** A file with includes is saved whole, so that the copy stands alone. It may hold secrets. */
 function save(folder: string, member: Member): void {
-    if (member.file) {
-        const content =
-            includesOf(member.file.root).size > 0
-                ? writeXml(member.file).replace(MANAGED_COMMENT, "Saved with its includes.")
-                : member.bytes;
-        mkdirSync(folder, { recursive: true, mode: 0o700 });
-        writeFileSync(join(folder, `${member.host.replace(/[\\/]/g, "_")}.xml`), content, { mode: 0o600 });
+    if (!member.file) {
+        return;
     }
+    const path = join(folder, `${member.host.replace(/[\\/]/g, "_").replace(/\.xml$/i, "")}.xml`);
+    const source = member.file.root.place?.file ?? "";
+    if (existsSync(path) && existsSync(source) && realpathSync(path) === realpathSync(source)) {
+        throw new Unanswerable(`--save would replace ${path}, which is the source. Give another folder.`);
+    }
+    const isSplit = includesOf(member.file.root).size > 0;
+    const content = isSplit ? writeXml(member.file).replace(MANAGED_COMMENT, "Saved with its includes.") : member.bytes;
+    mkdirSync(folder, { recursive: true, mode: 0o700 });
+    // A file that is there already would keep its mode.
+    rmSync(path, { force: true });
+    writeFileSync(path, content, { mode: 0o600, flag: "wx" });
+}
+
+/** One policy for all has no host's own values, so they are no drift. */
+function ownValuesNote(changes: readonly { readonly hosts: readonly string[] }[]): string[] {
+    const hosts = changes.flatMap((change) => change.hosts);
+    const note = `${count(hosts.length, "host")}: deploying this one policy would replace their own addresses, host keys or RADIUS names.`;
+    return hosts.length > 0 ? [note, "    --json lists each with its id."] : [];
 }
 
 function notesOn({ version, obstacles, hasDtd, unchecked }: HostFacts, dtdPath: string): string[] {
@@ -168,13 +187,16 @@ function heading(variants: readonly analysis.Variant[], against: string | undefi
 
 const hostLine = (hosts: readonly string[]): string => `    ${listNames(hosts, HOSTS_SHOWN)}`;
 
-function variantLines({ hosts, lines, id }: analysis.Variant, against: string | undefined): string[] {
+function variantLines(
+    { hosts, lines, id }: Pick<analysis.Variant, "hosts" | "lines" | "id">,
+    against?: string,
+): string[] {
     const [
         first = against === undefined
             ? "the largest variant, with which the others are compared"
             : "the same effect as the policy",
         ...others
-    ] = firstLines(lines, LINES_SHOWN);
+    ] = firstLines(lines, id ? Infinity : LINES_SHOWN);
     const start = `${count(hosts.length, "host")}${id ? ` [${id}]` : ""}: `;
     return [start + first, ...others.map((line) => " ".repeat(start.length) + line), hostLine(hosts)];
 }

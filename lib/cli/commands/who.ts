@@ -107,7 +107,7 @@ function byHosts(ways: readonly Way[]): string[][] {
         lines.set(line, [...(lines.get(line) ?? []), way]);
     }
     return [...sections.values()].map(({ hosts, lines }) => [
-        `${count(hosts.length, "host")}: ${listNames(hosts)}`,
+        ...`${count(hosts.length, "host")}: ${hosts.join(", ")}`.match(/\S.{0,110}(?= |$)|\S+/g)!,
         ...[...lines.values()].flatMap((alike) => {
             const [{ from, grants, conditions = [], runsAs }] = alike;
             const methods = alike.map((way) => way.methods.join(", then ") || "no credential");

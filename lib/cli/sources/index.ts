@@ -1,5 +1,6 @@
 // Reading the policies that a command's sources name: all of them, or the one that it asks about.
-import { resolve } from "node:path";
+import { existsSync } from "node:fs";
+import { basename, dirname, resolve, sep } from "node:path";
 import { Policy, policyOf } from "../../constructs/policy";
 import { checkFile } from "../../constructs/synthesis/from-document";
 import type { HostFacts } from "../../deploy";
@@ -11,6 +12,7 @@ import { ReadDocument, readXml } from "../../document/read";
 import { Element, PolicyDocument } from "../../document/tree";
 import { count, Grouped, listNames } from "../../host-lists";
 import { analysable } from "../../questions";
+import { CONFIG_PATH } from "../../schema/paths";
 import { printMessage, Unanswerable } from "../outcome";
 import { readFile } from "./files";
 import { listHosts, Origin } from "./list";
@@ -121,9 +123,14 @@ export async function readEach(
             unread.push([origin, error]);
         }
     }
-    // A part that another file of its folder includes is no host.
+    // A part that another file includes is no host, and neither is a folder of such parts.
+    const isPart = (path: string): boolean =>
+        included.has(resolve(path)) ||
+        (basename(path) === basename(CONFIG_PATH) &&
+            !existsSync(path) &&
+            [...included].some((file) => file?.startsWith(resolve(dirname(path)) + sep)));
     return unread
-        .filter(([origin]) => !(origin.listed && "path" in origin && included.has(resolve(origin.path))))
+        .filter(([origin]) => !(origin.listed && "path" in origin && isPart(origin.path)))
         .map(([{ host }, error]) => ({ host, error, message: causeOf(host, error) }));
 }
 

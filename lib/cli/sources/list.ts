@@ -37,16 +37,16 @@ async function expandAll(sources: readonly string[], lists: readonly string[]): 
     const origins: Origin[][] = [];
     for (const source of sources) {
         // A URL may hold a password, which is refused and must not be shown.
-        const shown = source.replace(/^(\w+:\/\/[^:/]*):.*@/, "$1@");
+        const shown = source.replace(/^((?:\w+:\/\/)?[^:/]*):(?!\/\/).*@/, "$1@");
         origins.push(await expand(source, lists).catch((error: unknown) => [{ host: shown, source: shown, error }]));
     }
     return origins.flat();
 }
 
 async function expand(source: string, lists: readonly string[]): Promise<Origin[]> {
-    if (source.startsWith("ssh://")) {
+    if (/^ssh:\/\//i.test(source) || (/^[^/@]+:[^/@]*@/.test(source) && !existsSync(source))) {
         const url = URL.canParse(source) ? new URL(source) : undefined;
-        if (!url?.hostname || url.password || url.search || url.hash) {
+        if (url?.protocol !== "ssh:" || !url.hostname || url.password || url.search || url.hash) {
             throw new Unanswerable("Write the host as ssh://user@host[:port][/path], with no password in it.");
         }
         return [{ host: url.port === "22" ? url.hostname : url.host, source, url }];
@@ -82,14 +82,16 @@ function expandList(path: string, lists: readonly string[]): Promise<Origin[]> {
     return expandAll(lines.map(beside), [...lists, resolve(path)]);
 }
 
-/** Its .xml files, and each folder in it that holds a server's file, as a copy of /etc/ssh2 does. */
+/** Its .xml files, and the server's file in each folder in it. A folder without one is reported, not passed over. */
 function expandFolder(folder: string): Origin[] {
     const origins = readdirSync(folder)
         .filter((name) => !name.startsWith("."))
         .sort(inOrder)
         .flatMap((name): Origin[] => {
-            const nested = join(folder, name, SERVER_FILE);
-            const path = existsSync(nested) ? nested : /\.xml$/i.test(name) && join(folder, name);
+            const entry = join(folder, name);
+            const nested = [SERVER_FILE, CONFIG_PATH].map((below) => join(entry, below));
+            const isFolder = existsSync(entry) && statSync(entry).isDirectory();
+            const path = isFolder ? (nested.find(existsSync) ?? nested[0]) : /\.xml$/i.test(name) && entry;
             return path ? [{ host: name.replace(/\.xml$/i, ""), source: path, path, listed: true }] : [];
         });
     if (origins.length === 0) {

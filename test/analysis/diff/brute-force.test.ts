@@ -110,7 +110,9 @@ function checkSound(policies: Node[], classes: Class[], result: PolicyDiff): voi
         ...serverDifferences(policies[0], policies[1]),
         ...classes.flatMap(({ readings }) => readings.flatMap(({ main, differences }) => (main ? differences : []))),
     ];
-    for (const { setting, message } of policies.some(hasExtension) ? [] : result.changed) {
+    // The reference knows which mappers run, and not at which step.
+    const judged = result.changed.filter(({ setting }) => setting !== "order of steps and mappers");
+    for (const { setting, message } of policies.some(hasExtension) ? [] : judged) {
         assert.ok(
             real.some(({ subject }) => subject === setting),
             `no such change of ${setting}: ${message}`,

@@ -77,6 +77,11 @@ describe("survey", () => {
         assert.match(idOf(1, "ann,bob")!, /^[0-9a-f]{8}$/);
         assert.equal(idOf(1, "ann,bob"), idOf(2, "bob,ann"));
         assert.notEqual(idOf(1, "ann,bob"), idOf(1, "ann,eve"));
+        const many = Array.from({ length: 40 }, (_, index) => `u${index}`).join();
+        assert.notEqual(idOf(1, `ann,${many},alice`), idOf(1, `ann,${many},mallory`));
+        assert.equal(idOf(1, `ann,${many},alice`), idOf(2, `ann,${many},alice`));
+        const ownId = (number: number) => new Changes().add("h", policy(host(number)), policy(host(1))).ownValues!.id;
+        assert.notEqual(ownId(2), ownId(3));
         assert.equal(idOf(1, "ann", "x"), idOf(1, "ann", "y"));
 
         const drift = new Drift();
