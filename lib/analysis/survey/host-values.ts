@@ -2,6 +2,7 @@
 import { createHash } from "node:crypto";
 import { textOf } from "../../document/compare";
 import { child, childrenNamed, Element, PolicyDocument, TEXT } from "../../document/tree";
+import { attributeSpec } from "../../schema/elements";
 import { splitList } from "../../schema/values";
 import { changedListeners, isReaddressed, listenerWords } from "../diff/listeners";
 import { addressInterval, IPV4 } from "../model/addresses";
@@ -105,7 +106,10 @@ export function textDifference(old: PolicyDocument, next: PolicyDocument): strin
     const [before, after] = [old, next].map((document) => {
         const own = ownAddresses(document);
         const items = (element: Element, within: string): string[] => {
-            const values = [...Object.keys(element.attributes).sort(), TEXT].map((name) => [
+            const said = Object.keys(element.attributes).filter(
+                (name) => element.attributes[name] !== attributeSpec(element.name, name)?.default,
+            );
+            const values = [...said.sort(), ...(textOf(element) ? [TEXT] : [])].map((name) => [
                 name,
                 visible(element, name)
                     .split(",")

@@ -1,8 +1,9 @@
 // Every kind of session, run against a practice host, and the scripts that reached it.
+import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { applyHost, inspectHost, restoreHost, withRemoteFiles } from "../../../../lib/deploy";
+import { applyHost, inspectHost, readForeignFiles, restoreHost, withRemoteFiles } from "../../../../lib/deploy";
 import { quote } from "../../../../lib/deploy/host/quote";
 import { DEFAULTS } from "../../../../lib/deploy/settings";
 import { PracticeHost, startHosts } from "../../../../practice";
@@ -56,7 +57,20 @@ async function rollBackUnheard(host: PracticeHost): Promise<void> {
     assertFailed(await deploy(host, provable(NEW), settings), "confirm", /not seen to load it/, "unknown");
 }
 
+async function readWithAnInclude(host: PracticeHost): Promise<void> {
+    const { path } = host.settings;
+    const original = readFileSync(path);
+    writeFileSync(`${path}.part`, "<params />");
+    writeFileSync(
+        path,
+        `<!DOCTYPE secsh-server [<!ENTITY part SYSTEM "${path}.part">]><secsh-server>&part;</secsh-server>`,
+    );
+    await readForeignFiles([entry(host)], { owner }, (file) => assert.ok(file && "document" in file && file.document));
+    writeFileSync(path, original);
+}
+
 async function runEveryKindOfSession(host: PracticeHost): Promise<void> {
+    await readWithAnInclude(host);
     assertResult(await deploy(host, NEW, { verifyCommand: host.verifyCommand }));
     host.failNext("fail");
     assertFailed(await deploy(host, NEWER), "activate", /previous file is back/);
