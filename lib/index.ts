@@ -8,6 +8,8 @@ export { breakGlass } from "./components/break-glass";
 export type { BreakGlass, BreakGlassProps } from "./components/break-glass";
 export { certificateLogin } from "./components/certificate-login";
 export type { CertificateIdentity, CertificateLoginProps } from "./components/certificate-login";
+export { keyLogin } from "./components/key-login";
+export type { KeyLoginProps } from "./components/key-login";
 export { multiFactor } from "./components/multi-factor";
 export type { MultiFactorProps } from "./components/multi-factor";
 export type { Exception } from "./components/options";

@@ -1,5 +1,6 @@
 // A server that needs no root, account or installation: ssh2's, running the real `sh` as the current user.
 import { spawn } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
 import { connect } from "node:net";
 import { userInfo } from "node:os";
 import { Algorithms, AuthContext, AuthenticationType, ParsedKey, Server, ServerChannel, utils } from "ssh2";
@@ -40,12 +41,18 @@ export function builtinServer(directory: string, credentials: Credentials, ident
     const { uid, gid } = userInfo();
     const parse = (key: string): ParsedKey => utils.parseKey(key) as ParsedKey;
     const authorized = credentials.authorized.map(parse);
-    const hostKeys = credentials.hostKeys.map((pair) => ({ key: parse(pair.private) }));
+    const ownHostKeys = credentials.hostKeys.map((pair) => parse(pair.private));
+    const keysIn = (paths: readonly string[]): ParsedKey[] =>
+        paths
+            .flatMap((path) => (existsSync(path) ? parse(readFileSync(path, "utf8")) : []))
+            .filter((key) => !(key instanceof Error));
 
-    const passes = async (context: AuthContext): Promise<boolean> => {
+    const passes = async (context: AuthContext, keyFiles?: readonly string[]): Promise<boolean> => {
         switch (context.method) {
             case "publickey": {
-                const key = authorized.find((candidate) => candidate.getPublicSSH().equals(context.key.data));
+                const key = (keyFiles ? keysIn(keyFiles) : authorized).find((candidate) =>
+                    candidate.getPublicSSH().equals(context.key.data),
+                );
                 const { blob, signature, hashAlgo } = context;
                 return key !== undefined && (!signature || key.verify(blob!, signature, hashAlgo) === true);
             }
@@ -62,7 +69,9 @@ export function builtinServer(directory: string, credentials: Credentials, ident
         }
     };
 
-    const serve = ({ socket, admission, environment, onPassword }: Accepted, onEnd: () => void): (() => void) => {
+    const serve = (accepted: Accepted, onEnd: () => void): (() => void) => {
+        const { socket, admission, keyFiles, hostKeyFiles, environment, onPassword } = accepted;
+        const hostKeys = (hostKeyFiles.length > 0 ? keysIn(hostKeyFiles) : ownHostKeys).map((key) => ({ key }));
         const { localAddress, localPort, remoteAddress, remotePort } = socket;
         const SSH_CONNECTION = `${remoteAddress} ${remotePort} ${localAddress} ${localPort}`;
         const env = { PATH: "/usr/bin:/bin", HOME: directory, SSH_CONNECTION, ...environment };
@@ -73,7 +82,7 @@ export function builtinServer(directory: string, credentials: Credentials, ident
             kex: offered(kex, CLIENT_ALGORITHMS.kex),
         };
         socket.on("close", onEnd);
-        if (Object.values(algorithms).some((list) => list?.length === 0)) {
+        if ([hostKeys, ...Object.values(algorithms)].some((list) => list?.length === 0)) {
             socket.destroy();
             return () => undefined;
         }
@@ -84,7 +93,11 @@ export function builtinServer(directory: string, credentials: Credentials, ident
                 if (context.method === "password" || context.method === "keyboard-interactive") {
                     onPassword();
                 }
-                if (context.username !== USER || !steps[0]?.includes(context.method) || !(await passes(context))) {
+                if (
+                    context.username !== USER ||
+                    !steps[0]?.includes(context.method) ||
+                    !(await passes(context, keyFiles))
+                ) {
                     context.reject(steps[0] ?? ["publickey", "password"]);
                 } else if (steps.length === 1 || (context.method === "publickey" && !context.signature)) {
                     context.accept();

@@ -8,6 +8,7 @@ import { quote } from "../lib/deploy/host/quote";
 import { readXml } from "../lib/document/read";
 import { attribute, child, childrenNamed, Element } from "../lib/document/tree";
 import { Controlled, ctlPath } from "./control";
+import { hostKeyFilesIn, keyFilesIn } from "./files";
 import { admissionOf } from "./policy";
 import { SshServer } from "./server";
 import { CtlFault, PracticeHost } from "./types";
@@ -170,6 +171,8 @@ export class Host implements PracticeHost, Controlled {
         const accepted = {
             socket,
             admission,
+            keyFiles: keyFilesIn(this.directory, admission.keysDirectory),
+            hostKeyFiles: hostKeyFilesIn(this.directory, this.running?.root),
             environment: this.environment,
             onPassword: () => this.passwordAttempts++,
         };

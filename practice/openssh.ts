@@ -56,8 +56,8 @@ export async function openSshServer(
     const { user } = account;
     // Tools such as Ansible write below the home folder.
     execFileSync("chown", [user, home]);
+    const ownHostKeys = credentials.hostKeys.map((pair, index) => write(`hostkey${index}`, pair.private, 0o600));
     const config = [
-        ...credentials.hostKeys.map((pair, index) => `HostKey ${write(`hostkey${index}`, pair.private, 0o600)}`),
         `AuthorizedKeysFile ${write("authorized_keys", credentials.authorized.join("\n") + "\n", 0o644)}`,
         `AllowUsers ${user}`,
         "StrictModes no",
@@ -71,13 +71,18 @@ export async function openSshServer(
         names.get(kind) ??
         names.set(kind, execFileSync("/usr/bin/ssh", ["-Q", kind], { encoding: "utf8" }).split("\n")).get(kind)!;
 
-    const serve = ({ socket, admission, environment }: Accepted, onEnd: () => void): (() => void) => {
+    const serve = (
+        { socket, admission, keyFiles, hostKeyFiles, environment }: Accepted,
+        onEnd: () => void,
+    ): (() => void) => {
         const variables = Object.entries(environment).map(([name, value]) => `"${name}=${value}"`);
         // OpenSSH has keyboard-interactive only through PAM, which is slow, so it is on only where it is the only way.
         const pam = admission.methods?.some((step) => step.length === 1 && step[0] === "keyboard-interactive");
         const methods = admission.methods?.map((step) => step.filter((one) => pam || one !== "keyboard-interactive"));
         const settings = [
             ...optionsFor({ ...admission, methods }, known),
+            ...(hostKeyFiles.length > 0 ? hostKeyFiles : ownHostKeys).map((path) => `HostKey=${path}`),
+            ...(keyFiles ? [`AuthorizedKeysFile=${keyFiles.join(" ") || "none"}`] : []),
             `UsePAM=${pam ? "yes" : "no"}`,
             ...(variables.length > 0 ? [`SetEnv=${variables.join(" ")}`] : []),
         ];

@@ -19,6 +19,8 @@ export interface Admission {
     readonly connects: boolean;
     /** Each entry lists alternatives, and every entry must be passed. Absent when the login is denied. */
     readonly methods?: readonly (readonly string[])[];
+    /** The folder of keys that takes the place of the account's own. */
+    readonly keysDirectory?: string;
     readonly commands: boolean;
     /** The command of each subsystem that the rule allows, by type. SFTP is not among them. */
     readonly subsystems: ReadonlyMap<string, string>;
@@ -79,25 +81,30 @@ function fits(test: Element, client: Client): boolean {
 
 function firstMatch(parent: Element | undefined, name: string, client: Client): Element | undefined {
     const selects = ({ children }: Element): boolean =>
-        children.every(({ name }) => children.some((test) => test.name === name && fits(test, client)));
+        [...new Set(children.map(({ name }) => name))].every((name) =>
+            children.some((test) => test.name === name && fits(test, client)),
+        );
     return childrenNamed(parent, name).find((candidate) => {
         const selectors = childrenNamed(candidate, "selector");
         return selectors.length === 0 || selectors.some(selects);
     });
 }
 
-function methodsFor(root: Element | undefined, client: Client): string[][] | undefined {
+function loginFor(root: Element | undefined, client: Client): Pick<Admission, "methods" | "keysDirectory"> {
     const top = child(root, "authentication-methods");
     if (!child(top, "authentication")) {
-        return [DEFAULT_METHODS];
+        return { methods: [DEFAULT_METHODS] };
     }
+    let keysDirectory: string | undefined;
     const steps: string[][] = [];
     let last: Element | undefined;
     for (let block; (block = firstMatch(last ?? top, "authentication", client)); last = block) {
         steps.push(block.children.flatMap(({ name }) => /^auth-(.*)/.exec(name)?.[1] ?? []));
+        keysDirectory ??= child(block, "auth-publickey")?.attributes["authorized-keys-directory"];
     }
     const asked = steps.filter(({ length }) => length > 0);
-    return last && attribute(last, "action") === "allow" ? (asked.length > 0 ? asked : [DEFAULT_METHODS]) : undefined;
+    const admits = last && attribute(last, "action") === "allow";
+    return { methods: admits ? (asked.length > 0 ? asked : [DEFAULT_METHODS]) : undefined, keysDirectory };
 }
 
 export function admissionOf(root: Element | undefined, client: Client): Admission {
@@ -114,7 +121,7 @@ export function admissionOf(root: Element | undefined, client: Client): Admissio
         subsystems: new Map(subsystems),
         forced: commands.find(({ attributes }) => attributes.action === "forced")?.attributes.application,
         connects: connection?.attributes.action !== "deny",
-        methods: methodsFor(root, client),
+        ...loginFor(root, client),
         commands:
             commands.length > 0
                 ? commands.some(

@@ -4,6 +4,9 @@ import type { Admission } from "./policy";
 export interface Accepted {
     readonly socket: Socket;
     readonly admission: Admission;
+    /** Where given, these take the place of the account's keys, and of the host's. */
+    readonly keyFiles?: readonly string[];
+    readonly hostKeyFiles: readonly string[];
     /** Added to the session's environment. */
     readonly environment: Readonly<Record<string, string>>;
     readonly onPassword: () => void;

@@ -3,7 +3,7 @@ import { dirname, join, relative, resolve, sep } from "node:path";
 
 const LIB = join(import.meta.dirname, "../lib");
 
-const FORMAT = ["schema", "document", "host-lists"];
+const FORMAT = ["schema", "keys", "document", "host-lists"];
 const MODEL = [...FORMAT, "analysis/logic", "analysis/model"];
 const LOGINS = [...MODEL, "analysis/logins"];
 const OPTIONS = [...FORMAT, "constructs/mapping", "constructs/options"];
@@ -19,7 +19,8 @@ const STATE = [...DEPLOY, "deploy/content", "resources/state"];
 const LAYERS = {
     "host-lists": [],
     schema: [],
-    document: ["schema"],
+    keys: [],
+    document: ["schema", "keys"],
 
     "analysis/logic": ["schema"],
     "analysis/model": MODEL,
@@ -60,6 +61,7 @@ const LAYERS = {
         "analysis/*",
         "constructs/*",
         "deploy/transport/algorithms",
+        "deploy/transport/host-keys",
         "deploy/transport/private-keys",
     ],
     "resources/provider": [...STATE, "analysis/*", "deploy/index"],
@@ -68,8 +70,13 @@ const LAYERS = {
     index: ["analysis/*", "constructs/public", "components", "questions", "resources/program"],
 };
 
-/** Packages that only one part may load. Any part may name their types. */
-const PACKAGES = { "@pulumi/": "resources/program", ssh2: "deploy/transport", "pulumi-tectia": "no part" };
+/** Packages that only one part may load. The first prefix that fits counts. Any part may name their types. */
+const PACKAGES = {
+    "@pulumi/": "resources/program",
+    "ssh2/lib/protocol/keyParser": "keys",
+    ssh2: "deploy/transport",
+    "pulumi-tectia": "no part",
+};
 
 const within = (path, name) => path === name || path.startsWith(`${name}/`);
 

@@ -38,7 +38,7 @@ export function multiFactor(name: string, props: MultiFactorProps = {}): Policy 
             plainKeyBlock(
                 "multiFactor",
                 name,
-                { match },
+                { match, factor: { role: "second", yieldsTo: stated.except } },
                 { methods: { keyboardInteractive: { submethods: [secondFactor] } } },
             ),
         ],

@@ -1,9 +1,11 @@
+import { Element } from "../document/tree";
 import type { Group } from "./group";
 import { filled, list, many, one } from "./mapping/children";
 import { Construct, isConstruct, constructorArguments, optionsOf } from "./mapping/construct";
 import { constructShape } from "./mapping/constructs";
 import { Input, OneOrMany } from "./mapping/inputs";
-import { Field, handledElsewhere, restricting, shape, Shape } from "./mapping/shape";
+import { Field, handledElsewhere, newElement, restricting, shape, Shape } from "./mapping/shape";
+import { Site } from "./mapping/site";
 import { attr, reference } from "./mapping/values";
 import { AuthMethods, methodsField } from "./options/auth-methods";
 import { Action, actionField, FileOrText, fileOrTextFields, Placeable, single } from "./options/common";
@@ -68,6 +70,8 @@ export interface AuthBlockProps extends Placeable {
     readonly setBlackboard?: readonly BlackboardEntry[];
     /** Checks of the operating system to waive. */
     readonly loginRestrictions?: OneOrMany<LoginRestrictions>;
+    /** @internal Set by the components whose blocks are joined: see synthesis/factors.ts. */
+    readonly factor?: { readonly role: "managed key" | "second"; readonly yieldsTo?: Match };
 }
 
 /**
@@ -94,6 +98,22 @@ const withoutCredential: Field = {
         into.withoutCredential = typeof value === "boolean" ? value : site.wrongType(value, "true or false");
     },
     read: (element) => element.withoutCredential,
+};
+
+/** @internal The blocks that have a `factor`, with the selectors that each yields to. */
+export const FACTORS = new WeakMap<Element, { readonly role: unknown; readonly yieldsTo: readonly Element[] }>();
+
+const factor: Field = {
+    write(value, into, site) {
+        const { role, yieldsTo } = value as NonNullable<AuthBlockProps["factor"]>;
+        const holder = newElement("authentication", site);
+        if (yieldsTo) {
+            // The component's guarantees report any mistake in it.
+            matchField.write(yieldsTo, holder, new Site([], site.place));
+        }
+        FACTORS.set(into, { role, yieldsTo: holder.children });
+    },
+    read: () => undefined,
 };
 
 const nestedBlock: Shape = {
@@ -141,6 +161,7 @@ export const authBlockShape: Shape = constructShape<AuthBlockProps>(
         setUser: restricting(one(single("set-user", "name"))),
         children: filled(list(nestedBlock)),
         placement: handledElsewhere,
+        factor,
     },
     { nameAttribute: "name" },
 );

@@ -47,6 +47,11 @@ export interface GuaranteeProps {
      * @default false
      */
     readonly withoutChroot?: boolean;
+    /**
+     * For `never`: counts only the logins that use no managed key, so it promises that there is no other way in.
+     * @default false
+     */
+    readonly withoutManagedKey?: boolean;
     /** Why it exists, or why it has its exception. The report shows it. */
     readonly reason?: string;
 }
@@ -82,6 +87,7 @@ const FIELDS: Fields<GuaranteeProps> = {
     request: narrowing,
     exceptRequest: narrowing,
     withoutChroot: handledElsewhere,
+    withoutManagedKey: handledElsewhere,
     reason: handledElsewhere,
 };
 
@@ -145,12 +151,13 @@ export function stateGuarantee(value: unknown, outer: Site): StatedGuarantee | u
     if (options.has("request") && options.has("exceptRequest")) {
         site.error("guarantee", "request and exceptRequest exclude each other. Keep one.");
     }
-    const [withoutChroot = false, chrootSite] = options.get("withoutChroot") ?? [];
-    if (typeof withoutChroot !== "boolean") {
-        chrootSite!.wrongType(withoutChroot, "true or false");
-    }
+    const flag = (key: string): boolean => {
+        const [given = false, at] = options.get(key) ?? [];
+        return typeof given === "boolean" ? given : (at!.wrongType(given, "true or false") ?? false);
+    };
     const stated = {
-        withoutChroot: withoutChroot === true,
+        withoutChroot: flag("withoutChroot"),
+        withoutManagedKey: flag("withoutManagedKey"),
         match: selectors("match"),
         except: selectors("except"),
         methods: strings("methods"),

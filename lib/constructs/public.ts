@@ -34,6 +34,8 @@ export type { Guarantee, GuaranteeProps, MethodName, RequestName } from "./guara
 export type { Input, List, OneOrMany } from "./mapping/inputs";
 export { Listener } from "./listener";
 export type { ListenerProps } from "./listener";
+export { managedFile, managedKeys } from "./options/managed-file";
+export type { ManagedFile, ManagedFileProps, ManagedKeys } from "./options/managed-file";
 export { Policy } from "./policy";
 export type { AcceptedFinding, FromXmlOptions, PolicyProps } from "./policy";
 export type { RuleDefaults } from "./compose/defaults";

@@ -1,5 +1,6 @@
 // Many hosts, in the order given.
 import { randomUUID } from "node:crypto";
+import { secretsOf } from "./content/for-host";
 import { DeployError } from "./errors";
 import { apply, Undo } from "./protocol/apply";
 import { readForeign } from "./protocol/foreign";
@@ -68,17 +69,8 @@ export async function rollOut(hosts: readonly Deployment[], options: FleetOption
         if (stopped && onFailure === "rollback") {
             await inOrder(indexes.filter((index) => undos.has(index)).reverse(), concurrency, async (index) => {
                 const host = hosts[index];
-                tally.set(
-                    index,
-                    await revert(
-                        host,
-                        tally.outcomes[index],
-                        undos.get(index)!,
-                        shared,
-                        lagSeconds,
-                        host.content.secrets,
-                    ),
-                );
+                const [done, undo] = [tally.outcomes[index], undos.get(index)!];
+                tally.set(index, await revert(host, done, undo, shared, lagSeconds, secretsOf(host.content)));
             });
         }
         return { outcomes: tally.outcomes, stopped };

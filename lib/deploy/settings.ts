@@ -19,9 +19,6 @@ const RESTARTS = [
 /** A shell test: whether the default `restartCommand` knows this kind of host. */
 export const CAN_RESTART = RESTARTS.map(([test]) => test).join(" || ");
 
-export const USE_A_CERTIFICATE =
-    'Only the system\'s ssh can log in with a certificate: use transport: "openssh", and have it in an agent or as CertificateFile.';
-
 export const ONE_BASTION =
     'A proxy is one bastion. For a chain, use transport: "openssh", with "ProxyJump first,second" in the configuration of ssh.';
 

@@ -1,4 +1,5 @@
 // What a caller says about a host, and what it is told. All of it is plain data, apart from `DeployError`.
+import type { Files } from "../document/files/names";
 import type { ReadDocument } from "../document/read";
 import type { DeployError } from "./errors";
 
@@ -105,6 +106,8 @@ export interface Content {
     readonly text: string;
     /** The secret values in `text`, as they stand there. No message shows them. */
     readonly secrets?: readonly string[];
+    /** The managed files. `text` names them in their usual folder, whatever a host's `path`. */
+    readonly files?: Files;
 }
 
 export interface Deployment extends Target {
@@ -173,6 +176,8 @@ export interface Inspection {
     readonly obstacles: Obstacles;
     /** Absent only when the host said that there is no file. */
     readonly file?: LiveFile;
+    /** What is wrong with the files that the expected text names, in words. */
+    readonly fileProblems: readonly string[];
     readonly owner?: Owner & { readonly name: string };
     /** SHA-256 of the last text that a deploy confirmed there. */
     readonly confirmedDigest?: string;

@@ -30,6 +30,8 @@ export interface Element {
     extension?: boolean;
     /** Attributes that the schema lacks, and that are kept on purpose. */
     extensionAttributes?: string[];
+    /** What the managed file or folder that it names holds, where that is known. It may be a secret. */
+    content?: Buffer;
     /** Set on an `authentication` block that admits without a credential on purpose. */
     withoutCredential?: boolean;
 }
@@ -61,6 +63,8 @@ export interface StatedGuarantee {
     readonly exceptRequests?: readonly string[];
     /** Counts only the grants that no chroot confines. */
     readonly withoutChroot?: boolean;
+    /** Counts only the logins that use no managed key. */
+    readonly withoutManagedKey?: boolean;
     /** Why it exists, or why it has its exception. */
     readonly reason?: string;
     /** Whether any of its values is a secret, or is not known yet. */

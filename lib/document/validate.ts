@@ -1,4 +1,5 @@
 import { checkCombinations } from "./checks/combinations";
+import { checkContent, checkKeyModes } from "./checks/content";
 import { ReportAt } from "./checks/recorder";
 import { checkReferences } from "./checks/references";
 import { checkExtensions, checkStructure } from "./checks/structure";
@@ -50,6 +51,8 @@ export function validateDocument(document: PolicyDocument, isExcused = whereAcce
             known.push(at);
             checkStructure(at, reportAt);
             checkCombinations(at, report);
+            checkContent(at, report);
+            checkKeyModes(at, report);
             if (onWindows && at.element.attributes.chroot !== undefined) {
                 report(
                     "unix-only",

@@ -1,4 +1,5 @@
 import type * as xmlbuilder from "xmlbuilder2";
+import type { Files } from "./files/names";
 import { Element, isSecret, PolicyDocument, TEXT } from "./tree";
 
 /** The text of a file with each secret cut out, and those secrets. Only `text` may be shown or stored in the clear. */
@@ -7,6 +8,8 @@ export interface Template {
     readonly text: string;
     /** The secrets, escaped for XML. */
     readonly secrets: readonly string[];
+    /** The managed files that the text names, secret ones too. */
+    readonly files?: Files;
 }
 
 interface DomNode {

@@ -11,4 +11,6 @@ export const DTD_PATHS: Readonly<Record<Platform, string>> = {
 
 export const CONFIG_DIRECTORY = "/etc/ssh2";
 export const CONFIG_PATH = `${CONFIG_DIRECTORY}/ssh-server-config.xml`;
+export const WINDOWS_CONFIG_PATH =
+    "C:\\Program Files (x86)\\SSH Communications Security\\SSH Tectia\\SSH Tectia Server\\ssh-server-config.xml";
 export const SFTP_APPLICATION = "sft-server-g3";

@@ -38,6 +38,7 @@ export function apiPage(): string {
         const rows = type
             .getProperties()
             .filter(({ name }) => !bases.some((base) => base.getProperty(name)))
+            .filter((field) => !field.getJsDocTags(checker).some(({ name }) => name === "internal"))
             .map((field) => {
                 if (prose(field) === "") {
                     throw new Error(`${symbol.name}.${field.name} has no comment. Say what it means.`);

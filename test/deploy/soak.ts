@@ -11,9 +11,11 @@ const LOADS: (Load | undefined)[] = [undefined, "lags", "loads nothing"];
 const BATCH = 20;
 const TIMER_SECONDS = 8;
 
-/** Each kind of change under each kind of load, with the points at which it can be struck. */
+/** Each kind of change under each kind of load, with and without managed files, and with the points at which it can be struck. */
 async function trialsOn(kind: PracticeOptions["kind"]): Promise<{ change: ChangeKind; trial: fc.Arbitrary<Trial> }[]> {
-    const cases = CHANGES.flatMap((change) => LOADS.map((load) => ({ change, load })));
+    const cases = CHANGES.flatMap((change) =>
+        LOADS.flatMap((load) => [false, true].map((files) => ({ change, load, files }))),
+    );
     return Promise.all(
         cases.map(async (one) => {
             const { commands, bytes } = await lengthOf(one, TIMER_SECONDS, kind);
@@ -50,6 +52,7 @@ async function soak(seed: number, count: number, kind: PracticeOptions["kind"]):
     console.log(
         `Every host stayed whole and converged: ${old} by way of the old file, ${count - old} with the new one confirmed.`,
         `Reloads were set to lag on ${lagging}, and to load nothing on ${idle}.`,
+        `${struck.filter(({ files }) => files).length} changes replaced managed files.`,
     );
 }
 

@@ -6,6 +6,7 @@ import { listed, remember } from "../model/elements";
 import { AccessChange, AccessDiff, accessDiff, UndecidedChange } from "./access";
 import { Blame, RuleReference } from "./blame";
 import { Comparison } from "./comparison";
+import { fileChanges } from "./files";
 import { Parts } from "./parts";
 import { ruleChanges } from "./rule-settings";
 import { sameRules, whyNotSame } from "./sameness";
@@ -29,8 +30,8 @@ type Apart = "apart from own addresses";
 
 /** The proof alone, for when the differences are of no interest. */
 export function hasSameEffect(old: PolicyDocument, next: PolicyDocument, apart?: Apart): boolean {
-    const comparison = new Comparison([old, next], apart !== undefined);
     const found: Found = { changed: [], undecided: [] };
+    const comparison = new Comparison([old, fileChanges([old, next], found)], apart !== undefined);
     serverChanges(comparison, found, apart !== undefined);
     const isSameServer = found.changed.length + found.undecided.length === 0;
     return (
@@ -40,13 +41,8 @@ export function hasSameEffect(old: PolicyDocument, next: PolicyDocument, apart?:
 
 /** Both documents must be valid. The listing only words the differences: that there are none takes a proof. */
 export function diff(old: PolicyDocument, next: PolicyDocument, apart?: Apart): PolicyDiff {
-    const comparison = new Comparison([old, next], apart !== undefined);
-    const found: AccessDiff & Found = {
-        gained: [],
-        lost: [],
-        changed: [],
-        undecided: [],
-    };
+    const found: AccessDiff & Found = { gained: [], lost: [], changed: [], undecided: [] };
+    const comparison = new Comparison([old, fileChanges([old, next], found)], apart !== undefined);
     serverChanges(comparison, found, apart !== undefined);
     if (!sameRules(comparison)) {
         const [blame, parts] = [new Blame(comparison), new Parts(comparison.models)];

@@ -30,8 +30,9 @@ export function breachesOf(
 ): { scope: Lit; breaches: Breach[]; facts: Assumption[] } {
     const { space } = model;
     const { circuit } = space;
-    if (stated.withoutChroot && stated.kind === "always") {
-        throw new QuestionError("withoutChroot is for `never` only. Remove it.");
+    const narrowing = (["withoutChroot", "withoutManagedKey"] as const).find((option) => stated[option]);
+    if (narrowing && stated.kind === "always") {
+        throw new QuestionError(`${narrowing} is for \`never\` only. Remove it.`);
     }
     const matching = (selectors: readonly Element[], state = START): Match =>
         compileMatch(
@@ -115,7 +116,7 @@ export function breachesOf(
     return { scope, breaches, facts: stated.withoutChroot ? [...facts, "chroot-per-service"] : facts };
 }
 
-/** `passes` is set where a password also answers keyboard-interactive blocks that ask for no more than that. */
+/** `passes` is set where managed keys do not count, or a password also answers blocks that ask for no more than that. */
 function credentials(
     model: Model,
     stated: StatedGuarantee,
@@ -148,14 +149,20 @@ function credentials(
     if (stated.kind === "always") {
         able.push(model.vouched("certificate"), model.vouched("hostCertificate"));
     }
+    // A folder that is not known yet is judged once it is, before the apply.
+    const isManaged = (element: Element): boolean =>
+        element.content !== undefined || isPending(element, "authorized-keys-directory");
     const passes: Passes = (method, element) =>
-        method !== "keyboard-interactive" || takesPassword(element) ? inputs.method(method) : FALSE;
+        (typesPassword && method === "keyboard-interactive" && !takesPassword(element)) ||
+        (stated.withoutManagedKey && element && isManaged(element))
+            ? FALSE
+            : inputs.method(method);
     const asksMore = ({ at }: Block): boolean =>
         within(at, "auth-keyboard-interactive").some(({ element }) => !takesPassword(element));
     const trusts = typesPassword && model.authentication.levels.some(({ blocks }) => blocks.some(asksMore));
     return {
         able: circuit.all(able),
-        passes: typesPassword ? passes : undefined,
+        passes: typesPassword || stated.withoutManagedKey ? passes : undefined,
         assumed: trusts ? ["submethod-not-password"] : [],
     };
 }

@@ -152,6 +152,8 @@ function describeBreach(model: Model, stated: StatedGuarantee, { kind, bySession
         : "in the guarantee";
     return [
         `${describeLogin(witness)}, ${outcome}${stated.withoutChroot ? " with no chroot" : ""} ${by}.`,
+        stated.withoutManagedKey &&
+            "That way needs none of the account's managed keys: put their block, or keyLogin, ahead of it.",
         typed && "Keyboard-interactive asks there for no more than the account's password.",
         kind === "remote" &&
             /^remote:(0\.0\.0\.0|\[::\]):/.test(witness.request) &&

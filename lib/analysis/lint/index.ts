@@ -7,6 +7,7 @@ import { modelOf } from "../model/model";
 import { lintCertificateTies, lintCredentials, lintRootByPassword } from "./admission";
 import { lintAlgorithms } from "./algorithms";
 import { lintAllowLists } from "./allow-lists";
+import { lintKeys } from "./keys";
 import { lintUndefinedData, lintUnreachable } from "./reachability";
 import { LINT_RULES, Linter } from "./rules";
 import { lintGroupOrder, lintServices } from "./services";
@@ -80,5 +81,6 @@ function risks(document: PolicyDocument): WitnessedFinding[] {
     lintGroupOrder(model, linter);
     lintServices(model, linter, dead);
     lintAlgorithms(model, linter);
+    lintKeys(model, linter);
     return findings;
 }

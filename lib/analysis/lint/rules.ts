@@ -17,6 +17,8 @@ export const LINT_RULES = {
     "weak-algorithm": "A weak algorithm is offered.",
     "fips-algorithm": "An algorithm is listed that FIPS mode excludes.",
     "root-by-password": "Root can log in with a password alone.",
+    "weak-key": "A managed key is weak.",
+    "shared-key": "One managed key opens several accounts.",
     "unused-acceptance": "An accepted finding does not occur.",
     "lint-incomplete": "A check could not be finished.",
 } as const;

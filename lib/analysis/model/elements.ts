@@ -1,5 +1,6 @@
 // Small questions about elements that the whole model asks.
 import { textOf } from "../../document/compare";
+import { pathWords } from "../../document/files/elements";
 import { formatPlace } from "../../document/finding";
 import { printable } from "../../document/printable";
 import {
@@ -43,13 +44,15 @@ export function cite(at: Located): string {
 /** A value as a sentence may show it, unquoted. */
 export function visible(element: Element, name: string): string {
     const value = name === TEXT ? element.text?.trim().replace(/\s+/g, " ") : attribute(element, name);
-    return isSecret(element, name) ? MASK : printable(value ?? "");
+    return isSecret(element, name) ? MASK : printable(pathWords(element, name) ?? value ?? "");
 }
 
 /** Such as `user name="svc-*"`. */
 export function describeElement(element: Element, omit: readonly string[] = []): string {
     const value = (name: string): string =>
-        isSecret(element, name) ? MASK : printable(JSON.stringify(element.attributes[name]));
+        isSecret(element, name)
+            ? MASK
+            : printable(JSON.stringify(pathWords(element, name) ?? element.attributes[name]));
     const names = Object.keys(element.attributes).filter((name) => !omit.includes(name));
     return [element.name, ...names.map((name) => `${name}=${value(name)}`)].join(" ");
 }

@@ -14,6 +14,7 @@ import { Model, modelOf } from "../model/model";
 import type { Variant } from "../survey";
 import { diagram } from "./diagram";
 import { badge, Content, lines, Markup, markup, small, STYLE, table } from "./html";
+import { inventory } from "./inventory";
 import { matrix } from "./matrix";
 
 const STATUS = {
@@ -123,13 +124,14 @@ ${matrix(model)}
 ${diagram(model)}
 <h2>Guarantees</h2>
 ${results.length > 0 ? guarantees(document.guarantees!, results) : markup`<p>The policy states none.</p>`}
+${inventory(document)}
 <h2>Connections</h2>
 ${connections(model)}`;
 }
 
 function promiseWords(stated: StatedGuarantee): string {
     const { kind, match, methods, requests = ["login"], exceptRequests, secret } = stated;
-    const end = stated.withoutChroot ? " without a chroot." : ".";
+    const end = `${stated.withoutChroot ? " without a chroot" : ""}${stated.withoutManagedKey ? " without a managed key" : ""}.`;
     const show = (items: readonly string[], conjunction: string): string =>
         secret ? MASK : listed(items, conjunction);
     const who = selectorWords(match, Infinity);
@@ -140,7 +142,7 @@ function promiseWords(stated: StatedGuarantee): string {
         return `${logins} is granted ${kind === "never" ? "anything" : "everything"} but ${show(exceptRequests, "and") || "the login"}${end}`;
     }
     return requests.join() === "login"
-        ? `${logins} gets in.`
+        ? `${logins} gets in${end}`
         : `${logins} is granted ${show(requests, kind === "never" ? "or" : "and")}${end}`;
 }
 

@@ -6,6 +6,7 @@ import { checkFile } from "../../constructs/synthesis/from-document";
 import type { HostFacts } from "../../deploy";
 import { messageOf } from "../../deploy/errors";
 import { inOrder } from "../../deploy/wait";
+import { attachFiles } from "../../document/files/elements";
 import { Finding, formatFinding, hasErrors, PolicyError } from "../../document/finding";
 import { printable } from "../../document/printable";
 import { ReadDocument, readXml } from "../../document/read";
@@ -16,6 +17,7 @@ import { CONFIG_PATH } from "../../schema/paths";
 import { printMessage, Unanswerable } from "../outcome";
 import { readFile } from "./files";
 import { listHosts, Origin } from "./list";
+import { managedBeside, ReadManaged } from "./managed";
 import { SourceOptions } from "./options";
 import type * as remote from "./remote";
 
@@ -27,6 +29,7 @@ export type Member = { readonly host: string } & (
     | {
           readonly file: ReadDocument;
           readonly bytes: Uint8Array;
+          readonly readManaged: ReadManaged;
           readonly facts?: HostFacts;
           readonly policy?: undefined;
       }
@@ -84,7 +87,8 @@ async function read(origin: Origin, options: SourceOptions, withFacts = false): 
     }
     const bytes = readFile(origin.path);
     const { configDir, includeDir: includeDirs } = options;
-    return { host, bytes, file: readXml(bytes, { configDir, includeDirs, file: resolve(origin.path) }) };
+    const file = readXml(bytes, { configDir, includeDirs, file: resolve(origin.path) });
+    return { host, bytes, file, readManaged: managedBeside(origin.path) };
 }
 
 /** For a command that asks about a single policy. @throws Unanswerable, or PolicyError for a file that is no XML */
@@ -188,14 +192,15 @@ export function policyIn({ file, policy }: Member): Policy {
  * A valid document to ask about, and its findings from validation. An XML file needs no constructs for that.
  * @throws PolicyError for a policy whose format is not valid.
  */
-export async function documentIn({
-    file,
-    policy,
-}: Member): Promise<{ document: PolicyDocument; findings: readonly Finding[] }> {
-    if (policy) {
-        return analysable(policy);
+export async function documentIn(member: Member): Promise<{ document: PolicyDocument; findings: readonly Finding[] }> {
+    if (member.policy) {
+        return analysable(member.policy);
     }
-    const findings = checkFile(file, "slips");
+    const file = attachFiles(member.file, member.readManaged);
+    // A file that a server runs is asked about as it is, whatever has become of the files that it names.
+    const findings = checkFile(file, "slips").map((found): Finding =>
+        found.rule === "content" ? { ...found, severity: "warning" } : found,
+    );
     if (hasErrors(findings)) {
         throw new PolicyError(findings);
     }

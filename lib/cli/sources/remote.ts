@@ -1,14 +1,17 @@
 // The live file of a host, with its includes, under the same rules as a local one.
 import { Connection, DeployError, HostFacts, readWithIncludes, withRemoteFiles } from "../../deploy";
+import { managedIn } from "../../document/files/elements";
 import { ReadDocument } from "../../document/read";
 import { CONFIG_PATH } from "../../schema/paths";
 import { Unanswerable } from "../outcome";
 import { readFile } from "./files";
+import { ReadManaged } from "./managed";
 import { SourceOptions } from "./options";
 
 export interface Fetched {
     readonly file: ReadDocument;
     readonly bytes: Uint8Array;
+    readonly readManaged: ReadManaged;
     readonly facts?: HostFacts;
 }
 
@@ -28,7 +31,7 @@ export async function fetchDocument(url: URL, options: SourceOptions, withFacts:
     };
     const path = url.pathname.length > 1 ? decodeURIComponent(url.pathname) : CONFIG_PATH;
     try {
-        return await withRemoteFiles(connection, async (read, look) => {
+        return await withRemoteFiles(connection, async (read, look, fetchManaged) => {
             const main = await read(path);
             const { configDir, includeDir: includeDirs } = options;
             const file = await readWithIncludes(read, path, main, {
@@ -36,7 +39,11 @@ export async function fetchDocument(url: URL, options: SourceOptions, withFacts:
                 configDir,
                 includeDirs,
             });
-            const fetched = { file, bytes: main.bytes };
+            const contents = await fetchManaged(
+                path,
+                managedIn(file.root).map(({ name }) => name),
+            );
+            const fetched: Fetched = { file, bytes: main.bytes, readManaged: ({ name }) => contents.get(name) };
             return withFacts ? { ...fetched, facts: await look(path, fetched.file.dtdPath) } : fetched;
         });
     } catch (error) {

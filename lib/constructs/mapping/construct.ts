@@ -4,7 +4,17 @@ import { CallSite, captureCallSite } from "./call-site";
 const BRAND = Symbol.for("pulumi-tectia.construct");
 
 export type Kind =
-    "Policy" | "Listener" | "ConnectionRule" | "AuthBlock" | "ServiceRule" | "Group" | "never" | "always" | "everyone";
+    | "Policy"
+    | "Listener"
+    | "ConnectionRule"
+    | "AuthBlock"
+    | "ServiceRule"
+    | "Group"
+    | "never"
+    | "always"
+    | "everyone"
+    | "managedFile"
+    | "managedKeys";
 
 export type Options = Readonly<Record<string, unknown>>;
 

@@ -3,6 +3,7 @@ import { filled, many } from "../mapping/children";
 import { Input, List, OneOrMany } from "../mapping/inputs";
 import { allRestricting, Field, Fields, readFields, restricting, shape } from "../mapping/shape";
 import { attr, commaList } from "../mapping/values";
+import { keysDirectoryField, ManagedKeys } from "./managed-file";
 import { Submethod, submethodsField } from "./submethods";
 
 /** The ways to pass a block. They are alternatives: to demand two, put the second in `children`. */
@@ -64,7 +65,7 @@ export interface PublicKeyMethod extends OptionalMethod {
      * The folder of keys that is used when there is no authorization file.
      * @default ~/.ssh2/authorized_keys
      */
-    readonly authorizedKeysDirectory?: Input<string>;
+    readonly authorizedKeysDirectory?: Input<string> | ManagedKeys;
     /**
      * An OpenSSH `authorized_keys` file, which is looked at last.
      * @default none
@@ -139,7 +140,7 @@ const methods = shape<AuthMethods>(
             signatureAlgorithms: signatureAlgorithmsField,
             ...allRestricting({
                 authorizationFile: attr("authorization-file"),
-                authorizedKeysDirectory: attr("authorized-keys-directory"),
+                authorizedKeysDirectory: keysDirectoryField,
             }),
             opensshAuthorizedKeysFile: attr("openssh-authorized-keys-file"),
             allowMissing,

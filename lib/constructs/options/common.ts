@@ -3,6 +3,7 @@ import { Extension } from "../mapping/extensions";
 import { Input } from "../mapping/inputs";
 import { restricting, shape, Shape } from "../mapping/shape";
 import { attr, text } from "../mapping/values";
+import { fileField, ManagedFile } from "./managed-file";
 
 export type Action = "allow" | "deny";
 
@@ -26,15 +27,15 @@ export interface Placeable extends Extensible {
 
 /** Content that lies in a file on the host, or in the configuration itself. Give one of these. */
 export interface FileOrText {
-    /** The path on the host. */
-    readonly file?: Input<string>;
+    /** The path on the host, or a file that is deployed with the policy. */
+    readonly file?: Input<string> | ManagedFile;
     /** The content itself. */
     readonly text?: Input<string>;
 }
 
 export const actionField = restricting(attr("action"));
 
-export const fileOrTextFields = { file: attr("file"), text };
+export const fileOrTextFields = { file: fileField, text };
 
 export function fileOrText(element: string): Shape {
     return shape<FileOrText>(element, fileOrTextFields);

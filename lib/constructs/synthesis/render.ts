@@ -1,6 +1,7 @@
 // A policy whose values are resolved becomes a document.
+import { managedIn, setPath, usualFolder } from "../../document/files/elements";
 import { Finding } from "../../document/finding";
-import { Element, PolicyDocument, StatedAcceptance } from "../../document/tree";
+import { child, Element, PolicyDocument, StatedAcceptance } from "../../document/tree";
 import { ROOT } from "../../schema/elements";
 import { DTD_PATHS, Platform } from "../../schema/paths";
 import { compose } from "../compose/compose";
@@ -12,6 +13,7 @@ import { Construct, isOptions, Options } from "../mapping/construct";
 import { writeExtensions } from "../mapping/extensions";
 import { checkedOptions, handledElsewhere, newElement, restricting, writeFields } from "../mapping/shape";
 import { Site } from "../mapping/site";
+import { joinFactors } from "./factors";
 
 /** `findings` are the mistakes in the options. The document's own are for `validateDocument`. */
 export function render(policy: Construct): { document: PolicyDocument; findings: Finding[] } {
@@ -23,6 +25,7 @@ export function render(policy: Construct): { document: PolicyDocument; findings:
         const alone = parts.length === 1 ? root : writeBlocks(part.options, new Site([], part.site.place));
         writeExtensions(part.options.extensions, root, part.site, alone);
     }
+    joinFactors(child(root, "authentication-methods"));
     const kept = collect(options, site, "emptyBlocks", (name, at) =>
         name === "params" || name === "authentication-methods"
             ? name
@@ -39,6 +42,9 @@ export function render(policy: Construct): { document: PolicyDocument; findings:
         guarantees: collect(options, site, "guarantees", stateGuarantee),
         accepted: parts.flatMap(acceptancesOf),
     };
+    for (const managed of managedIn(root).filter(({ element }) => element.content)) {
+        setPath(managed, usualFolder(document), managed.name);
+    }
     return { document, findings };
 }
 

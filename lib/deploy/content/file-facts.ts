@@ -1,4 +1,6 @@
 // What deployment needs to know about a configuration file.
+import { managedOn } from "../../document/files/elements";
+import { FOLDER, moveFolder } from "../../document/files/names";
 import { ReadDocument, readXml } from "../../document/read";
 import { attribute, child, childrenNamed, isSecret, PolicyDocument, TEXT, walk } from "../../document/tree";
 import { messageOf } from "../errors";
@@ -7,6 +9,8 @@ import { cksumOf, digestOf } from "./digest";
 export interface FileFacts {
     readonly digest: string;
     readonly cksum: string;
+    /** The same for all hosts whose texts differ only in where the managed files lie. */
+    readonly commonDigest: string;
     /** Absent, with `restartKey` and `ports`, when the file cannot be read: it is damaged, or has includes. */
     readonly document?: PolicyDocument;
     readonly unreadable?: string;
@@ -14,7 +18,7 @@ export interface FileFacts {
     readonly restartKey?: string;
     /** Of its listeners. Empty means the server's default. */
     readonly ports?: readonly number[];
-    /** The keys, certificates, secrets and banners that it reads from other files. */
+    /** The keys, certificates, secrets and banners that it reads from other files, less the managed ones. */
     readonly named: readonly string[];
     readonly secrets: readonly string[];
     /** Of `proveLoad`. `document` is without it. */
@@ -49,7 +53,7 @@ function restartKeyOf({ root }: PolicyDocument): string {
 }
 
 function factsOf(source: string | Buffer, digest: string): FileFacts {
-    const sums = { digest, cksum: cksumOf(source) };
+    const sums = { digest, commonDigest: digest, cksum: cksumOf(source) };
     let document: ReadDocument;
     try {
         document = readXml(source);
@@ -59,7 +63,7 @@ function factsOf(source: string | Buffer, digest: string): FileFacts {
     const named = new Set<string>();
     const secrets: string[] = [];
     walk(document.root, ({ element }) => {
-        if (NAMES_A_FILE.includes(element.name) && element.attributes.file) {
+        if (NAMES_A_FILE.includes(element.name) && element.attributes.file && !managedOn(element)) {
             named.add(element.attributes.file);
         }
         if (element.text?.trim() && isSecret(element, TEXT)) {
@@ -70,6 +74,11 @@ function factsOf(source: string | Buffer, digest: string): FileFacts {
     const ports = [...new Set(listeners.map((listener) => Number(attribute(listener, "port"))))];
     const { marker } = document;
     return { ...sums, document, restartKey: restartKeyOf(document), ports, named: [...named], secrets, marker };
+}
+
+/** For a text that differs only in its marker, or in where the managed files lie. */
+export function withText(facts: FileFacts, text: string | Buffer): FileFacts {
+    return { ...facts, digest: digestOf(text), cksum: cksumOf(text) };
 }
 
 /** A host with no file runs on the defaults. */
@@ -84,7 +93,11 @@ const FILES_REMEMBERED = 32;
 export class FileFactsCache {
     private readonly byDigest = new Map<string, FileFacts>();
 
-    of(source: string | Buffer): FileFacts {
+    /** @param folder Where this host has its managed files. */
+    of(source: string | Buffer, folder = FOLDER): FileFacts {
+        if (folder !== FOLDER && source.includes(".files/")) {
+            return withText(this.of(moveFolder(source.toString(), `${folder}/`, `${FOLDER}/`)), source);
+        }
         const digest = digestOf(source);
         const facts = this.byDigest.get(digest) ?? factsOf(source, digest);
         this.byDigest.delete(digest);

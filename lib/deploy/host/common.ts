@@ -14,13 +14,16 @@ umask 077
 unset CDPATH QUOTING_STYLE
 
 # put TEXT: prints it with a builtin, so that no process list shows it. In ksh88, printf is a program.
+# put_bytes TEXT: the same, where \0NNN stands for any byte.
 real_path=$PATH
 # shellcheck disable=SC2123 # Only a builtin is to be found.
 PATH=/nonexistent
 if printf '' 2>/dev/null; then
     put() { printf '%s' "$1"; }
+    put_bytes() { printf '%b' "$1"; }
 elif print -rn '' 2>/dev/null; then
     put() { print -rn -- "$1"; }
+    put_bytes() { print -n -- "$1"; }
 else
     echo 'This sh has neither printf nor print built in.' >&2
     exit 1

@@ -6,6 +6,7 @@
 // - Rolling back only renames and removes, so it works on a full disk, and it can be repeated after any interruption.
 import { POSIX_PATH } from "./bootstrap";
 import { COMMON } from "./common";
+import { LIST_FILES, SWITCH_FILES } from "./files";
 import { assignments, sh } from "./quote";
 
 export const EDITS_KEPT = 5;
@@ -33,6 +34,14 @@ export interface GuardSettings {
     readonly seconds: number;
     /** The limit on each attempt to load the previous file. */
     readonly load_seconds: number;
+    /** Of the managed files. */
+    readonly folder: string;
+    /** The cksum of that folder's listing, as the deployer saw it. Empty when the new text names none of them. */
+    readonly seen_files: string;
+    readonly sends: "yes" | "";
+    /** Names in the folder, one on each line: those to replace before the rename, and those to remove at the end. */
+    readonly damaged: string;
+    readonly unused: string;
 }
 
 /** At the console, sh may be the old Bourne shell. It parses a command at a time, and never gets past this one. */
@@ -125,11 +134,14 @@ load_new_file() {
 # Succeeds when there is something to wait for.
 activate() {
     sweep
+    sweep_staging
     first_line record
     sum_of "$target"
     if [ "$line" != "$seen_record" ] || [ "$sum" != "$seen_file" ] || [ ! -f "$run.record" ]; then
         tell overtaken
-    elif ! keep_live_file; then
+    elif [ -n "$seen_files" ] && ! lists_as "$folder" "$seen_files"; then
+        tell overtaken
+    elif ! keep_live_file || ! place_files; then
         tell stage-failed "$problem"
     elif [ "$action" = claim ]; then
         try "Cannot write the record" mv -f "$run.record" record || tell stage-failed "$problem"
@@ -152,6 +164,7 @@ guard() {
     problem="Cannot write in $store"
     if [ ! -f "$run.by.$$" ] || ! try "Cannot take the lock in $store" ln "$run.sh" rollback; then
         kill -9 $timer
+        remove_staging
         rm -f "$run".*
         case $problem in *exists*) tell overtaken ;; *) tell stage-failed "$problem" ;; esac
         tell settled untouched
@@ -195,6 +208,7 @@ load_previous_file() {
 
 # release RESULT: the lock goes first, since the files of a locked change say how far it got.
 release() {
+    remove_staging
     try "Cannot remove the lock" rm -f rollback "$run".* || { tell stuck "$problem"; return 1; }
     tell settled "$1"
 }
@@ -211,11 +225,15 @@ settle() {
     if [ "$line" = "$new_record" ]; then
         if [ -f "$run.old" ]; then mv -f "$run.old" previous; fi
         [ "$action" = claim ] || loaded_now
+        remove_unused
         release confirmed
         return
     fi
     if [ "$action" = remove ] && [ -f "$run.old" ]; then rm -f "$run.new"; fi
-    if [ -f "$run.new" ]; then
+    if [ -d "$staging/aside" ] && ! try "Cannot undo the repair in $folder" undo_repair; then
+        tell stuck "$problem"
+        return 1
+    elif [ -f "$run.new" ]; then
         release untouched
     elif ! put_back; then
         tell stuck "$problem"
@@ -275,5 +293,5 @@ function unitsOf({ load, load_line }: GuardSettings): string {
 export function guardScript(settings: GuardSettings): string {
     const purpose = "# Written by pulumi-tectia. Run it with sh, as root, to undo a change that was not confirmed.";
     const values = assignments({ ...settings, units: unitsOf(settings) });
-    return `# ${settings.token}\n${purpose}\n${values}${FROM_CONSOLE}${COMMON}${TAKING}${ENDING}`;
+    return `# ${settings.token}\n${purpose}\n${values}${FROM_CONSOLE}${COMMON}${LIST_FILES}${SWITCH_FILES}${TAKING}${ENDING}`;
 }

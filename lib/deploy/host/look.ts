@@ -1,9 +1,10 @@
 // Reading a host. Only `tighten` and `mend` change anything.
 import { CAN_RESTART } from "../settings";
 import { STORE_SUFFIX } from "./common";
+import { LIST_FILES } from "./files";
 import { sh } from "./quote";
 
-export const LOOK = sh`
+export const LOOK = sh`${LIST_FILES}
 # Follows symbolic links from $path, and sets $target.
 follow() {
     target=$path hops=0
@@ -107,6 +108,12 @@ survey() {
     for load in reload restart; do
         if [ -f "$store/needs-$load" ]; then say needs $load; fi
     done
+    if [ -d "$path.files" ]; then
+        is_open "$path.files" || say odd-folder
+        begin files
+        list_files "$path.files"
+        finish
+    fi
     # A change may have begun while the file was read.
     show_lock
     show dtd "$1" || return 1

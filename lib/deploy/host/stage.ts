@@ -44,14 +44,16 @@ set_attributes() {
         try "Cannot set the file's mode" chmod "$mode" "$run.new"
 }
 
+# stage STEP: STEP stages the managed files, and is empty when none are sent.
 stage() {
     run=run.$token
     open_store || return 1
     # Tells other runs that these files are not litter.
     true 2>/dev/null >"$run.stager.$$"
-    if write_files && set_attributes && flush "$run.new" "$run.sh" "$run.record"; then
+    if write_files && set_attributes && flush "$run.new" "$run.sh" "$run.record" && "\${1:-true}"; then
         detach "$run.sh" guard
     else
+        [ -z "$1" ] || rm -rf "$staging"
         rm -f "$run".*
         return 1
     fi

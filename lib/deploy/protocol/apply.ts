@@ -1,12 +1,14 @@
 // Applying a file to one host: what to ask of it, given what it holds.
 import { carriersOf, NO_CARRIER } from "../../document/load-marker";
-import { FileFacts } from "../content/file-facts";
+import { FileFacts, withText } from "../content/file-facts";
+import { secretsOf, textAt } from "../content/for-host";
 import { Failure } from "../errors";
 import { Session, Shared, Visit } from "../session/visit";
 import { DEFAULTS } from "../settings";
 import { ApplyOptions, Deployment, Outcome } from "../types";
-import { ChangeRequest, decideAndChange } from "./change";
-import { checkDtd, checkNamedFiles } from "./checks";
+import { checkAccounts } from "./accounts";
+import { ChangeRequest, decideAndChange, planFiles } from "./change";
+import { checkDtd, checkHostKey, checkNamedFiles, lackingFiles } from "./checks";
 import { foreignFile } from "./foreign";
 import { planLoad, Running } from "./loading";
 import { checkAccess, markSecrets } from "./lockout";
@@ -28,7 +30,8 @@ interface Applying {
     readonly visit: Visit;
     readonly host: Deployment;
     readonly options: ApplyOptions;
-    /** Of the text as it was given, without a marker. */
+    /** The text for this host, without a marker. */
+    readonly text: string;
     readonly plain: FileFacts;
     readonly dtdPath: string;
 }
@@ -39,10 +42,12 @@ export function apply(
     shared: Shared,
     onUndo?: (undo: Undo) => void,
 ): Promise<Outcome> {
-    const visit = new Visit(host, shared, host.content.secrets);
+    const visit = new Visit(host, shared, secretsOf(host.content));
     return visit.outcome(async () => {
-        const plain = newFile(visit, host);
-        const applying = { visit, host, options, plain, dtdPath: visit.settings.dtdPath ?? plain.document!.dtdPath };
+        const text = textAt(visit.path, host.content);
+        const plain = text === host.content.text ? newFile(visit, host) : withText(newFile(visit, host), text);
+        const dtdPath = visit.settings.dtdPath ?? plain.document!.dtdPath;
+        const applying = { visit, host, options, text, plain, dtdPath };
         return visit.run((session) => applyOver(session, applying, onUndo), plain.ports);
     });
 }
@@ -100,14 +105,23 @@ async function decide(
     const sameText = proveLoad
         ? await runsMarked(visit, session, provenMarker(running.file, before), host.content, plain, running.file)
         : running.file?.digest === plain.digest;
+    const files = planFiles(seen, visit.folder, applying.text, `${seen.file ?? ""}`, host.content.files);
     const same =
-        sameText && !host.reload && !seen.needs && (await attributesOf(session.shell, attributes)).differs.length === 0;
+        sameText &&
+        files.isInPlace &&
+        !host.reload &&
+        !seen.needs &&
+        (await attributesOf(session.shell, attributes)).differs.length === 0;
     checkPort(applying, session, seen, running, !same);
     await checkOwnership(visit, session, seen, claim, options.fleet);
     const { text, next } =
         proveLoad && !same
             ? markedFor(visit, seen, host.content, plain)
-            : { text: host.content.text, next: same ? running.file! : plain };
+            : { text: applying.text, next: same ? running.file! : plain };
+    const lacking = same && lackingFiles(seen);
+    if (lacking) {
+        visit.warn(lacking);
+    }
     const edited = before.claim && running.file && running.file.digest !== before.digest;
     if (same && !edited && isSameEntry(before.claim, claim) && before.claim?.stack === claim.stack) {
         const reached = visit.reachedAt(session.port, running.forwarded);
@@ -129,13 +143,21 @@ async function decide(
     markSecrets(next.document!, secrets);
     await checkDtd(visit, seen, text, next, applying.dtdPath);
     checkNamedFiles(visit, seen);
+    checkHostKey(visit, host.content, plain);
     const isSure = checkAccess(visit, session, next.document, request.plan, proveLoad);
     if (proveLoad && (seen.needs || provenMarker(running.file, before) === undefined)) {
         await checkRefusesUnknown(visit, session);
     }
+    await checkAccounts(visit, session.shell, plain.document!);
     const unmarkedRules = proveLoad && !isSure ? unmarkedRulesOf(next) : [];
     const proof = proveLoad ? { marker: next.marker!, granted: true, unmarkedRules } : undefined;
-    return { ...request, source: { action: "replace", text, attributes }, proof, lagSeconds: options.lagSeconds };
+    return {
+        ...request,
+        source: { action: "replace", text, attributes },
+        files,
+        proof,
+        lagSeconds: options.lagSeconds,
+    };
 }
 
 /** After a login on another port than the expected one, throws unless that has a good reason. */

@@ -1,10 +1,16 @@
 // What only the host can say about a new file.
 import { checkAgainstDtd, defaultFindings } from "../../document/dtd";
+import { attachFiles } from "../../document/files/elements";
+import { Files } from "../../document/files/names";
 import { Severity } from "../../document/finding";
+import { readXml } from "../../document/read";
+import { child, PolicyDocument } from "../../document/tree";
 import { digestOf } from "../content/digest";
 import { FileFacts } from "../content/file-facts";
+import { hostKeyRefusal } from "../content/trust";
 import { Failure } from "../errors";
 import { Visit } from "../session/visit";
+import { Content } from "../types";
 import { Survey } from "./survey";
 
 const PROBLEMS_SHOWN = 5;
@@ -48,7 +54,7 @@ export async function checkDtd(
         return;
     }
     const { verdicts } = visit.shared;
-    const key = digestOf(seen.dtd) + next.digest;
+    const key = [digestOf(seen.dtd), next.commonDigest, next.marker].join();
     if (!verdicts.has(key)) {
         verdicts.set(key, verdictOf(text, next, seen.dtd));
     }
@@ -59,16 +65,47 @@ export async function checkDtd(
     warnings.forEach((warning) => visit.warn(`The host's DTD differs. ${warning}`));
 }
 
-export function checkNamedFiles(visit: Visit, { missing }: Survey): void {
+/** Nothing when it has them all. */
+export function lackingFiles({ missing }: Survey): string | undefined {
     const absolute = missing.filter((path) => path.startsWith("/"));
-    if (absolute.length > 0) {
-        throw new Failure(
-            "invalid",
-            `The policy names files that the host lacks: ${absolute.join(", ")}. Install them first.`,
-        );
+    return absolute.length > 0
+        ? `The policy names files that the host lacks: ${absolute.join(", ")}. Install them first, or deploy them with tectia.managedFile.`
+        : undefined;
+}
+
+export function checkNamedFiles(visit: Visit, seen: Survey): void {
+    const lacking = lackingFiles(seen);
+    if (lacking) {
+        throw new Failure("invalid", lacking);
     }
     // Where the server looks for a relative name is not documented.
-    missing.forEach((path) =>
+    seen.missing.forEach((path) =>
         visit.warn(`The policy names ${path}, which is not beside the file. Give its absolute path.`),
     );
+}
+
+const documents = new WeakMap<Files, PolicyDocument>();
+
+export function checkHostKey(
+    { target, shared, configuredPort }: Visit,
+    { text, files }: Content,
+    plain: FileFacts,
+): void {
+    const { hostKeys } = shared.network;
+    if (!files?.size || !child(child(plain.document!.root, "params"), "hostkey")) {
+        return;
+    }
+    if (!documents.has(files)) {
+        documents.set(
+            files,
+            attachFiles(readXml(text), ({ name }) => files.get(name)),
+        );
+    }
+    const refusal = hostKeyRefusal(
+        documents.get(files)!,
+        hostKeys.trustFor(target.connection, [configuredPort]).accepted,
+    );
+    if (refusal) {
+        throw new Failure("lockout", `Nothing was written. ${refusal}`);
+    }
 }

@@ -1,8 +1,11 @@
 // Reading files from a host.
 import { posix } from "node:path";
+import { contentOfFolder } from "../../document/files/elements";
+import { Files, folderBeside, parseName } from "../../document/files/names";
 import { ReadDocument, ReadOptions, readXml } from "../../document/read";
 import { assertUnder, includePath, SourceFile } from "../../document/read/includes";
 import { Failure } from "../errors";
+import { SHOW_FILES } from "../host/files";
 import { LOOK } from "../host/look";
 import { assignments } from "../host/quote";
 import { bodyOf, Shell, textOf } from "../session/shell";
@@ -31,10 +34,13 @@ export interface HostFacts {
 
 type LookAt = (path: string, dtdPath: string) => Promise<HostFacts>;
 
+/** Those of the managed files beside `path` that this account can read. */
+type FetchManaged = (path: string, names: readonly string[]) => Promise<Files>;
+
 /** Logs in, with the host key verified, for as long as `work` runs. Failures to log in or to read are `DeployError`s. */
 export function withRemoteFiles<T>(
     connection: Connection,
-    work: (read: ReadRemoteFile, look: LookAt) => Promise<T>,
+    work: (read: ReadRemoteFile, look: LookAt, fetchManaged: FetchManaged) => Promise<T>,
 ): Promise<T> {
     return Shared.use(async (shared) => {
         const visit = new Visit({ name: connection.host, connection }, shared);
@@ -55,7 +61,9 @@ export function withRemoteFiles<T>(
                         return { version, unchecked: visit.errorOf(error).reason };
                     }
                 };
-                return Promise.allSettled([work(read, look)]);
+                const fetchManaged: FetchManaged = (path, names) =>
+                    readManaged(visit, shell, path, names).catch((error) => Promise.reject(visit.errorOf(error)));
+                return Promise.allSettled([work(read, look, fetchManaged)]);
             })
             .catch((error) => Promise.reject(visit.errorOf(error)));
         if (result.status === "rejected") {
@@ -77,6 +85,33 @@ export async function readFile(shell: Shell, path: string): Promise<RemoteFile> 
         throw new Failure("host", `${path} does not exist.`);
     }
     return { realPath: textOf(replies, "path")!, bytes };
+}
+
+/** Each file takes the host a process. */
+const FILES_A_SECOND = 50;
+
+async function readManaged(visit: Visit, shell: Shell, path: string, names: readonly string[]): Promise<Files> {
+    if (names.length === 0) {
+        return new Map();
+    }
+    const script = `${assignments({ folder: folderBeside(path), names: [...new Set(names)].join(" ") })}show_managed`;
+    const replies = await shell.request(
+        [LOOK, SHOW_FILES],
+        script,
+        visit.timeoutSeconds + names.length / FILES_A_SECOND,
+    );
+    const files = new Map<string, Buffer>();
+    let members: Buffer[] = [];
+    for (const { head, body } of replies) {
+        if (head === "member") {
+            members.push(body);
+        } else if (head === "whole") {
+            files.set(`${body}`, parseName(`${body}`)!.isKeys ? contentOfFolder(members) : members[0]);
+        } else {
+            members = [];
+        }
+    }
+    return files;
 }
 
 interface IncludeOptions extends Pick<ReadOptions, "configDir" | "includeDirs"> {

@@ -1,7 +1,10 @@
+import { Files } from "../../document/files/names";
+import { secretsOf } from "../content/for-host";
+import { compareFiles } from "../content/listing";
 import { Shared, Visit } from "../session/visit";
 import { Content, Inspection, Target } from "../types";
 import { runningServer } from "./loading";
-import { attributesFor, attributesOf, survey } from "./survey";
+import { attributesFor, attributesOf, Survey, survey } from "./survey";
 
 export interface Inspected extends Target {
     /** What the host should hold. It decides the default mode, and its secrets are masked in errors. */
@@ -11,8 +14,8 @@ export interface Inspected extends Target {
 /** Reads, and changes nothing. */
 export async function inspect(host: Inspected, shared: Shared): Promise<Inspection> {
     const { name, content } = host;
-    const visit = new Visit(host, shared, content?.secrets);
-    const wanted = content && shared.files.of(content.text);
+    const visit = new Visit(host, shared, secretsOf(content));
+    const wanted = content && shared.files.of(content.text, visit.folder);
     const attributes = attributesFor(visit.settings.file, Boolean(content?.secrets?.length || wanted?.secrets.length));
     try {
         return await visit.run(async (session) => {
@@ -20,7 +23,7 @@ export async function inspect(host: Inspected, shared: Shared): Promise<Inspecti
                 throw session.expectedPortFailure;
             }
             visit.step = "read";
-            const seen = await survey(visit, session.shell);
+            const seen = await survey(visit, session.shell, { named: wanted?.named });
             const running = runningServer(visit, session, seen);
             const { claim } = seen.record;
             return {
@@ -31,6 +34,7 @@ export async function inspect(host: Inspected, shared: Shared): Promise<Inspecti
                     digest: running.file!.digest,
                     ...(await attributesOf(session.shell, attributes)),
                 },
+                fileProblems: problemsOfFiles(seen, content?.files ?? new Map()),
                 owner: claim && { project: claim.project, stack: claim.stack, id: claim.id, name: claim.name },
                 confirmedDigest: seen.record.digest,
                 unconfirmed: seen.lock !== undefined || seen.needs !== undefined,
@@ -40,4 +44,14 @@ export async function inspect(host: Inspected, shared: Shared): Promise<Inspecti
     } catch (error) {
         throw visit.errorOf(error);
     }
+}
+
+function problemsOfFiles({ entries, listing, hasOddFolder, missing }: Survey, files: Files): string[] {
+    // Where the server looks for a relative name is not documented.
+    const gone = missing.filter((path) => path.startsWith("/")).map((path) => `${path}, which it names, has gone`);
+    if (files.size > 0 && !listing) {
+        return ["the folder of managed files is missing", ...gone];
+    }
+    const ofFolder = files.size > 0 && hasOddFolder ? ["the folder of managed files has the wrong owner or mode"] : [];
+    return [...ofFolder, ...compareFiles(entries, files).problems, ...gone];
 }

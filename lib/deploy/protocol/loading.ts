@@ -28,7 +28,7 @@ export interface LoadPlan {
 }
 
 export function runningServer(visit: Visit, session: Session, seen: Survey): Running {
-    const file = seen.file && visit.shared.files.of(seen.file);
+    const file = seen.file && visit.shared.files.of(seen.file, visit.folder);
     const { ports } = file ?? NO_FILE;
     const listed = ports?.length === 0 ? [seen.record.defaultPort ?? DEFAULTS.port] : ports;
     const port = session.login.listenerPort ?? (!listed || listed.includes(session.port) ? session.port : listed[0]);

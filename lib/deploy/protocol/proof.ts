@@ -1,8 +1,9 @@
 // Which marker a file gets under `proveLoad`, and how a new login shows what the server has loaded.
 import { carriersOf, markerOf, randomMarker, withMarker } from "../../document/load-marker";
 import { child, childrenNamed } from "../../document/tree";
-import { cksumOf, digestOf } from "../content/digest";
-import { FileFacts } from "../content/file-facts";
+import { digestOf } from "../content/digest";
+import { FileFacts, withText } from "../content/file-facts";
+import { textAt } from "../content/for-host";
 import { asFailure, Failure } from "../errors";
 import { Session, Visit } from "../session/visit";
 import { Content } from "../types";
@@ -63,15 +64,15 @@ export function unmarkedRulesOf({ document }: FileFacts): string[] {
 export function markedFor(
     visit: Visit,
     seen: Survey,
-    { text, secrets = [] }: Content,
+    content: Content,
     plain: FileFacts,
 ): { text: string; next: FileFacts } {
     const marking = (marker: string): { text: string; next: FileFacts } => {
-        const marked = withMarker(text, plain.document!.root, marker);
-        return { text: marked, next: { ...plain, marker, digest: digestOf(marked), cksum: cksumOf(marked) } };
+        const text = markedText(visit, content, plain, marker);
+        return { text, next: { ...withText(plain, text), marker } };
     };
-    if (secrets.length + plain.secrets.length === 0) {
-        const marked = marking(markerOf(text));
+    if (!content.secrets?.length && plain.secrets.length === 0) {
+        const marked = marking(markerOf(content.text));
         // Else the server may be running on a hand edit that has this marker too.
         if (!seen.file?.includes(marked.next.marker!) && seen.record.digest !== marked.next.digest) {
             return marked;
@@ -80,16 +81,20 @@ export function markedFor(
     return marking(visit.shared.unusedMarker);
 }
 
+function markedText({ path }: Visit, content: Content, plain: FileFacts, marker: string): string {
+    return textAt(path, { ...content, text: withMarker(content.text, plain.document!.root, marker) });
+}
+
 /** Whether the live file is this text with a marker, and the server runs on it now. */
 export async function runsMarked(
     visit: Visit,
     session: Session,
     marker: string | undefined,
-    { text }: Content,
+    content: Content,
     plain: FileFacts,
     live?: FileFacts,
 ): Promise<boolean> {
-    const holds = marker !== undefined && digestOf(withMarker(text, plain.document!.root, marker)) === live?.digest;
+    const holds = marker !== undefined && digestOf(markedText(visit, content, plain, marker)) === live?.digest;
     return holds && (await isGranted(visit, session, marker));
 }
 

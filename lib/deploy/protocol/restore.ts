@@ -6,7 +6,7 @@ import { Failure } from "../errors";
 import { Session, Shared, Visit } from "../session/visit";
 import { ApplyOptions, Outcome, Target } from "../types";
 import { Undo } from "./apply";
-import { ChangeRequest, decideAndChange } from "./change";
+import { ChangeRequest, decideAndChange, planFiles } from "./change";
 import { planLoad, Running } from "./loading";
 import { checkAccess } from "./lockout";
 import { claimFor, isHeldBy, isSameEntry } from "./ownership";
@@ -55,7 +55,7 @@ async function originalBack(
         const remedy = 'Put a copy there, or set onDestroy: "keep".';
         throw new Failure("host", `${seen.store}/original is gone. ${remedy}`, { step: "read" });
     }
-    const next = visit.shared.files.of(seen.kept);
+    const next = visit.shared.files.of(seen.kept, visit.folder);
     next.secrets.forEach((secret) => visit.secrets.add(secret));
     const plan = planLoad(visit, session, seen, running, next, original.port);
     visit.step = "check";
@@ -73,6 +73,7 @@ async function originalBack(
         plan,
         record,
         source,
+        files: planFiles(seen, visit.folder, `${seen.kept}`, ""),
         keep: edited ? "edited" : undefined,
         proof,
         lagSeconds: options.lagSeconds,
@@ -98,14 +99,15 @@ export async function revert(
                 if (undo.hadFile && !seen.kept) {
                     throw new Failure("host", `Not reverted: ${seen.store}/previous is gone.`);
                 }
-                const next = undo.hadFile ? shared.files.of(seen.kept!) : undefined;
+                const next = undo.hadFile ? shared.files.of(seen.kept!, visit.folder) : undefined;
                 next?.secrets.forEach((secret) => visit.secrets.add(secret));
                 const plan = planLoad(visit, session, seen, running, next ?? NO_FILE, undo.port);
                 const source = next
                     ? ({ action: "replace", kept: "previous" } as const)
                     : ({ action: "remove" } as const);
                 const proof = await askProofOfReturn(visit, session, running.file, next, undo.record);
-                return { seen, running, next, plan, record: undo.record, source, proof, lagSeconds };
+                const files = planFiles(seen, visit.folder, next ? `${seen.kept}` : "", `${seen.file}`);
+                return { seen, running, next, plan, record: undo.record, source, files, proof, lagSeconds };
             });
             return "reverted" as const;
         }),

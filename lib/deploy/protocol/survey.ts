@@ -1,4 +1,5 @@
 // Reading what a host holds, and waiting for a change under way to end.
+import { entriesOf } from "../content/listing";
 import { Failure } from "../errors";
 import { STORE_SUFFIX } from "../host/common";
 import { LOOK } from "../host/look";
@@ -22,6 +23,11 @@ export interface Survey {
     readonly dtd?: Buffer;
     readonly kept?: Buffer;
     readonly missing: readonly string[];
+    /** Of the folder of managed files, if there is one: as the host printed it, and its lines by name. */
+    readonly listing?: Buffer;
+    readonly entries: ReadonlyMap<string, string[]>;
+    /** Whether that folder itself has the wrong owner, mode or type. */
+    readonly hasOddFolder: boolean;
     /** Set when a rollback put the file back and could not get it loaded. */
     readonly needs?: "reload" | "restart";
     readonly obstacles: Obstacles;
@@ -53,6 +59,9 @@ export async function survey(visit: Visit, shell: Shell, questions: Questions = 
         dtd: bodyOf(replies, "dtd"),
         kept: bodyOf(replies, "kept"),
         missing: all("missing"),
+        listing: bodyOf(replies, "files"),
+        entries: entriesOf(bodyOf(replies, "files")),
+        hasOddFolder: all("odd-folder").length > 0,
         needs: all("needs").at(-1) as Survey["needs"],
         obstacles: {
             auditedSudo: all("intercepted").length > 0,

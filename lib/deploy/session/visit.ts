@@ -1,6 +1,7 @@
 // One host's part in a run: its logins, the step under way, and what there is to report.
 import { randomBytes } from "node:crypto";
 import { posix } from "node:path";
+import { folderBeside } from "../../document/files/names";
 import { randomMarker } from "../../document/load-marker";
 import { FileFactsCache } from "../content/file-facts";
 import { credentialsOf, presentable } from "../content/secrets";
@@ -60,6 +61,8 @@ export class Visit {
     readonly secrets: Set<string>;
     readonly settings: FileSettings;
     readonly path: string;
+    /** Of the managed files. */
+    readonly folder: string;
     readonly timeoutSeconds: number;
     readonly confirmSeconds: number;
     readonly retries: number;
@@ -81,6 +84,7 @@ export class Visit {
         this.timeoutSeconds = connection.timeoutSeconds ?? DEFAULTS.timeoutSeconds;
         this.retries = connection.retries ?? DEFAULTS.retries;
         this.path = settings.path ?? DEFAULTS.path;
+        this.folder = folderBeside(this.path);
         this.confirmSeconds = settings.confirmTimeoutSeconds ?? DEFAULTS.confirmTimeoutSeconds;
     }
 

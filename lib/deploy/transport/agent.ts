@@ -1,6 +1,6 @@
 // What an agent's contents say about a refused login. It is asked directly, since ssh2 hides its certificates.
 import { connect } from "node:net";
-import { USE_A_CERTIFICATE } from "../settings";
+import { USE_A_CERTIFICATE } from "../../keys/private-key";
 
 const REQUEST_IDENTITIES = Buffer.of(0, 0, 0, 1, 11);
 const IDENTITIES_ANSWER = 12;

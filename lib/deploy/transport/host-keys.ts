@@ -1,9 +1,10 @@
 // Which keys a host may present: its pins, or its lines in known_hosts. ssh2 knows neither.
-import { createHash, createHmac } from "node:crypto";
+import { createHmac } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { isIPv6, SocketAddress } from "node:net";
 import { homedir } from "node:os";
 import { join } from "node:path";
+import { keyOfBlob, withoutArmour } from "../../keys/public-keys";
 import { Failure, messageOf } from "../errors";
 import { Login } from "../types";
 
@@ -30,23 +31,16 @@ interface KnownHost {
     readonly pin: Pin;
 }
 
-export function pinOfKey(key: Buffer): Required<Pin> {
-    const type = key.length < 4 ? "" : key.toString("latin1", 4, 4 + key.readUInt32BE(0));
-    const fingerprint = `SHA256:${createHash("sha256").update(key).digest("base64").replace(/=+$/, "")}`;
-    return { fingerprint, type, line: `${type} ${key.toString("base64")}` };
-}
-
 /** Takes a fingerprint, a `.pub` line, a line of known_hosts, or the RFC 4716 form of Tectia's `hostkey.pub`. */
 export function parsePin(text: string): Pin | undefined {
     const fingerprint = /^\s*(SHA256:[A-Za-z0-9+/]{43})=?\s*$/.exec(text)?.[1];
     if (fingerprint) {
         return { fingerprint };
     }
-    const block = /^\s*---- BEGIN SSH2 PUBLIC KEY ----([^]*)---- END SSH2 PUBLIC KEY ----\s*$/.exec(text)?.[1];
-    const encoded = block
-        ? block.replace(/\\\r?\n/g, "").replace(/^.*:.*$|\s/gm, "")
-        : /^\s*(?:[^\s@]+[ \t]+)?\S+[ \t]+(AAAA[A-Za-z0-9+/]+=*)(?:[ \t].*)?\s*$/.exec(text)?.[1];
-    const pin = encoded ? pinOfKey(Buffer.from(encoded, "base64")) : undefined;
+    const encoded = /^\s*(?:[^\s@]+[ \t]+)?\S+[ \t]+(AAAA[A-Za-z0-9+/]+=*)(?:[ \t].*)?\s*$/.exec(
+        withoutArmour(text),
+    )?.[1];
+    const pin = encoded ? keyOfBlob(Buffer.from(encoded, "base64")) : undefined;
     return pin && /^(ssh|ecdsa|sk)-[\w@.-]+$/.test(pin.type) ? pin : undefined;
 }
 

@@ -15,7 +15,7 @@ const NO_PROXY_BY_OPENSSH = " That transport does not reach a proxy: name the ba
 
 /** What the hosts of one run share: bastion connections, parsed keys and known_hosts. */
 export class Network {
-    private readonly hostKeys = new HostKeys();
+    readonly hostKeys = new HostKeys();
     private readonly privateKeys = new PrivateKeys();
     private readonly bastions = new Map<string, Promise<LoggedIn>>();
 

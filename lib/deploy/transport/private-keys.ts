@@ -1,7 +1,7 @@
 import type { ParsedKey } from "ssh2";
+import { readPrivateKey } from "../../keys/private-key";
 import { Failure } from "../errors";
 import { Login } from "../types";
-import { readPrivateKey } from "./key-formats";
 
 /** Parses each private key once: an encrypted one is slow on purpose. */
 export class PrivateKeys {

@@ -1,13 +1,14 @@
 // Logging in with the ssh2 library.
 import { Duplex } from "node:stream";
 import { Algorithms, Client, ClientChannel, ParsedKey } from "ssh2";
+import { keyOfBlob } from "../../keys/public-keys";
 import { Failure, messageOf } from "../errors";
 import { Login } from "../types";
 import { within } from "../wait";
 import { availableAlgorithms, missingAlgorithms } from "./available-algorithms";
 import { Authentication } from "./credentials";
 import { speedUpGroupExchange } from "./group-exchange";
-import { accepts, Pin, pinOfKey, refusalOf, Trust } from "./host-keys";
+import { accepts, Pin, refusalOf, Trust } from "./host-keys";
 import { ClientFacts, Ending, Link } from "./link";
 
 export interface LoginRequest {
@@ -113,7 +114,7 @@ async function attempt(request: LoginRequest, offer: string[], onKey: (key: Requ
             keepaliveCountMax: 2,
             algorithms: { kex, cipher, hmac: mac, serverHostKey: offer, compress: ["none"] } as Algorithms,
             hostVerifier: (key: Buffer) => {
-                const pin = pinOfKey(key);
+                const pin = keyOfBlob(key);
                 onKey(pin);
                 return accepts(trust, pin);
             },

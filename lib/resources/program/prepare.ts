@@ -6,11 +6,13 @@ import type { Policy } from "../../constructs/policy";
 import { synthesize } from "../../constructs/synthesis/synthesize";
 import { formatFinding, hasErrors, Severity } from "../../document/finding";
 import { PENDING } from "../../document/tree";
-import { Template, writeTemplate } from "../../document/write";
+import { Template } from "../../document/write";
 import { Grouped } from "../../host-lists";
 import { endpointOf, Plan } from "../state/plan";
 import { placesOf, Source } from "../state/sources";
+import { templateOf } from "../state/texts";
 import { lockoutOf } from "./lockouts";
+import { problemOfFiles } from "./managed-files";
 import { problemsOfKeys } from "./private-keys";
 import { readArgs, ReadHost } from "./read-args";
 import { Resolver } from "./resolve";
@@ -62,10 +64,10 @@ export async function prepare(args: unknown, isMocked = false): Promise<Prepared
             messages.error.add("A policy for Windows cannot be deployed. Write its file with `tectia-policy synth`.");
         }
         if (isValid) {
-            templates.set(each, writeTemplate(document));
+            templates.set(each, templateOf(document));
         }
         for (const host of isValid && problems.length === 0 ? itsHosts : []) {
-            const lockout = lockoutOf(document, host);
+            const lockout = lockoutOf(document, host) ?? (templates.get(each)!.files && problemOfFiles(document, host));
             if (lockout) {
                 lockouts.add(host.name, lockout);
             }

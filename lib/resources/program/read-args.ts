@@ -1,9 +1,10 @@
 // Resolves and checks a ServerConfig's arguments, other than the policies themselves.
 import { isPolicy, Policy } from "../../constructs/policy";
-import { ONE_BASTION, problemsOfRollout, problemsOfTarget, USE_A_CERTIFICATE } from "../../deploy/settings";
+import { ONE_BASTION, problemsOfRollout, problemsOfTarget } from "../../deploy/settings";
 import type { RolloutOptions } from "../../deploy/types";
 import { didYouMean } from "../../document/nearest";
 import { PENDING } from "../../document/tree";
+import { USE_A_CERTIFICATE } from "../../keys/private-key";
 import { Adopt, isCredential, Settings, targetOf, Value } from "../state/plan";
 import type { FileArgs, HostArgs, ProxyArgs, RolloutArgs, ServerConfigArgs } from "./args";
 import { Resolved, Resolver } from "./resolve";

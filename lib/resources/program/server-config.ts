@@ -34,6 +34,7 @@ const PLAN_KEYS = [
     "adopt",
     "shared",
     "policy",
+    "files",
     "order",
     "hosts",
     "credentials",
@@ -125,10 +126,13 @@ async function inputsOf(
 }
 
 function xmlOf(stored: StoredState, isSecret: boolean): Output<Record<string, string>> {
-    const { hosts } = stored.seen ? decodeState(stored) : decodePlan(stored);
-    const contents = new Contents();
+    const { hosts, salt } = stored.seen ? decodeState(stored) : { ...decodePlan(stored), salt: undefined };
+    const contents = new Contents(salt);
     const xml = Object.fromEntries(hosts.map((entry) => [entry.name, contents.heldBy(entry).text]));
-    const holdsSecret = hosts.some(({ template, hidden }) => template.secrets.length > 0 || hidden.includes("dtdPath"));
+    const holdsSecret = hosts.some(
+        ({ template, hidden }) =>
+            template.secrets.length > 0 || hidden.includes("dtdPath") || (template.files && hidden.includes("path")),
+    );
     return isSecret || holdsSecret ? secret(xml) : output(xml);
 }
 

@@ -1,4 +1,5 @@
 // Who gains and who loses access by an update, for a preview.
+import { isDeepStrictEqual } from "node:util";
 import { diff, summarizeDiff } from "../../analysis/diff";
 import { remember } from "../../analysis/model/elements";
 import { withoutOwnAddresses } from "../../analysis/survey/changes";
@@ -6,7 +7,7 @@ import { anonymousKey, differingValues, ownAddresses } from "../../analysis/surv
 import { digestOf } from "../../deploy/content/digest";
 import type { Template } from "../../document/write";
 import { Grouped } from "../../host-lists";
-import type { Held } from "../state/plan";
+import { contentOf, Held, secretFilesOf } from "../state/plan";
 import { Redactor } from "../state/redact";
 import { placed, Source } from "../state/sources";
 import { documentOf, isUsable } from "../state/texts";
@@ -32,9 +33,12 @@ export function describeAccess(changes: readonly Change[], sources: readonly Sou
         const old = textOn(before);
         if (!old) {
             summaries.add(entry.name, "access was not compared, since what the host holds is not known.");
-        } else if (old.text !== entry.template.text || old.secrets.join("\0") !== entry.template.secrets.join("\0")) {
+        } else if (!isDeepStrictEqual(contentOf(old), contentOf(entry.template))) {
             const byOld = known.get(entry.template) ?? known.set(entry.template, new Map()).get(entry.template)!;
-            const key = before.seen.found === undefined ? old : JSON.stringify(old);
+            const key =
+                before.seen.found === undefined
+                    ? old
+                    : JSON.stringify([old.text, old.secrets, [...secretFilesOf(old)]]);
             if (!byOld.has(key)) {
                 const late = "access was not compared, for lack of time. Use `tectia-policy diff`.";
                 byOld.set(
@@ -51,18 +55,18 @@ export function describeAccess(changes: readonly Change[], sources: readonly Sou
 /** `loaded` is set exactly while the host is known to hold the text that it was given. */
 function textOn({ template, seen }: Held): Template | undefined {
     if (seen.found !== undefined) {
-        return { text: seen.found, secrets: seen.sameSecrets ? template.secrets : [] };
+        return { ...template, text: seen.found, secrets: seen.sameSecrets ? template.secrets : [] };
     }
     return seen.loaded ? template : undefined;
 }
 
 /** `alike` holds the lines for hosts that differ only in their own values, where the update leaves those alone. */
 function summaryOf(old: Template, next: Template, source: Source | undefined, alike: Map<string, string[]>): string {
-    const before = placed(documentOf(old.text, old.secrets));
+    const before = placed(documentOf(old));
     if (!isUsable(before)) {
         return "access was not compared, since what the host holds is not valid.";
     }
-    const after = placed(documentOf(next.text, next.secrets), source?.places);
+    const after = placed(documentOf(next), source?.places);
     const summary = (): string[] => summarizeDiff(diff(before, after), ENTRIES_SHOWN);
     const keepsOwnValues =
         differingValues(before, after).length === 0 && ownAddresses(before).join() === ownAddresses(after).join();

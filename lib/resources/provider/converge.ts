@@ -1,8 +1,9 @@
 // Create, update and destroy: takes the hosts from a state to a plan, and says what happened.
 import type { Outcome, Rollout } from "../../deploy/types";
+import { newSalt } from "../../document/files/names";
 import { count } from "../../host-lists";
 import { Contents } from "../state/contents";
-import { Plan, State, targetOf } from "../state/plan";
+import { Plan, secretFilesOf, State, targetOf } from "../state/plan";
 import { Redactor } from "../state/redact";
 import { Adoption } from "./adoption";
 import { Changes, changesFrom, isDone, stateAfter } from "./changes";
@@ -30,7 +31,9 @@ export async function converge(
     const owner = { project: plan.project, stack: plan.stack, id };
     const redactor = new Redactor([...plan.hosts, ...(before?.hosts ?? []), ...changes.departed]);
     const fleet = changes.hosts.map(({ entry, held, inherits }) => targetOf(entry, (held ?? inherits)?.seen.reached));
-    const contents = new Contents();
+    const salt =
+        before?.salt ?? (plan.hosts.some(({ template }) => secretFilesOf(template).size > 0) ? newSalt() : undefined);
+    const contents = new Contents(salt);
     const adoption = new Adoption(plan, redactor);
     const deployments = changes.hosts.flatMap((change, index) =>
         change.needsVisit
@@ -64,7 +67,7 @@ export async function converge(
         say(...notesOn(warnOfLostOriginals(rollout.outcomes, changes), redactor), ...adoption.report(rollout.outcomes));
     }
     const { outcomes } = rollout;
-    const state = stateAfter(plan, changes, new Map(outcomes.map((outcome) => [outcome.name, outcome])));
+    const state = { ...stateAfter(plan, changes, new Map(outcomes.map((outcome) => [outcome.name, outcome]))), salt };
     if (outcomes.some(({ result, loaded }) => result === "changed" && loaded !== "verified")) {
         engine.sayOnce(ASSUMED);
     }

@@ -62,7 +62,7 @@ function linter(): (held: Held | undefined) => ReadonlySet<string> | undefined {
         // Loaded only here, since most runs need no analysis.
         const { lint } = module.require("../../analysis/lint") as typeof analysis;
         const { anonymousKey } = module.require("../../analysis/survey/host-values") as typeof hostValues;
-        const document = placed(documentOf(held.template.text, held.template.secrets));
+        const document = placed(documentOf(held.template));
         const key = anonymousKey(document);
         if (!known.has(key)) {
             known.set(key, new Set(isUsable(document) ? lint(document, validateLiveFile(document)).map(keyOf) : []));

@@ -83,7 +83,7 @@ export class ForeignChanges {
             return `its file ${old ? "is not valid" : "does not parse, or has an include that cannot be read"}. ${WHY}`;
         }
         if (this.latest?.template !== template) {
-            this.latest = { template, document: documentOf(template.text, template.secrets) };
+            this.latest = { template, document: documentOf(template) };
         }
         const next = this.latest.document;
         // The id comes from the file as it is: masked, two different changes could share one.

@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { PENDING } from "../../document/tree";
 import { Grouped } from "../../host-lists";
-import { byName, Held, Plan } from "../state/plan";
+import { byName, Entry, Held, Plan, secretFilesOf } from "../state/plan";
 import type { Source } from "../state/sources";
 import { describeAccess } from "./access-changes";
 import { firstDeploy } from "./adoption";
@@ -53,9 +53,16 @@ function describeVisit({ entry, held, inherits, needsReload }: Change, plan: Pla
         ...(before.name === entry.name ? [] : ["its name"]),
         ...(before.template.text === entry.template.text ? [] : ["the text"]),
         ...(isDeepStrictEqual(before.template.secrets, entry.template.secrets) ? [] : ["a secret in the text"]),
+        ...(hasNewSecretFile(before, entry) ? ["a secret file"] : []),
         ...differing.sort(),
     ];
     return changed.length > 0
         ? `changing ${changed.join(", ")}${needsReload ? ", with a reload to verify it" : ""}.`
         : "to be set right.";
+}
+
+function hasNewSecretFile(before: Entry, { template }: Entry): boolean {
+    return [...secretFilesOf(template)].some(
+        ([name, content]) => before.template.files?.get(name)?.equals(content) === false,
+    );
 }

@@ -11,6 +11,7 @@ import { EngineRun, skipSetting } from "./engine-run";
 
 const DRIFTS_SHOWN = 20;
 const LINES_SHOWN = 20;
+const FILES_SHOWN = 10;
 
 /** The digest that a file should have, with what has been found in its place, by digest. */
 interface Expected {
@@ -26,7 +27,7 @@ export async function refresh(
 ): Promise<{ state: State; failures: string[] }> {
     const { digestOf, inspectFleet } = engine.deploy;
     const redactor = new Redactor([...state.hosts, ...state.leaving]);
-    const contents = new Contents();
+    const contents = new Contents(state.salt);
     const expected = new Map<Content, Expected>();
     for (const content of new Set(state.hosts.map((held) => contents.heldBy(held)))) {
         expected.set(content, { digest: digestOf(content.text), found: new Map() });
@@ -47,7 +48,14 @@ export async function refresh(
             held,
             result instanceof DeployError
                 ? result
-                : compare(held, result, id, expected.get(contents.heldBy(held))!, redactor),
+                : compare(
+                      held,
+                      result,
+                      id,
+                      expected.get(contents.heldBy(held))!,
+                      (bytes) => maskFound(contents.asStored(held, bytes), held, redactor),
+                      redactor,
+                  ),
         );
     };
     await inspectFleet(targets, record, state.rollout.concurrency);
@@ -61,8 +69,15 @@ export async function refresh(
     return { state: { ...state, hosts }, failures: failuresOf(errors, asked.length, redactor) };
 }
 
-function compare(held: Held, inspection: Inspection, id: string, expected: Expected, redactor: Redactor): Held {
-    const { file, owner, confirmedDigest, unconfirmed, reached } = inspection;
+function compare(
+    held: Held,
+    inspection: Inspection,
+    id: string,
+    expected: Expected,
+    mask: (bytes: Buffer) => Found | undefined,
+    redactor: Redactor,
+): Held {
+    const { file, fileProblems, owner, confirmedDigest, unconfirmed, reached } = inspection;
     const drift: string[] = [];
     let found: Found | undefined;
     if (!file) {
@@ -72,12 +87,14 @@ function compare(held: Held, inspection: Inspection, id: string, expected: Expec
         drift.push("the content is not from the last update in this state, and cannot be shown");
     } else if (file.digest !== expected.digest) {
         if (!expected.found.has(file.digest)) {
-            expected.found.set(file.digest, maskFound(file.bytes, held, redactor));
+            expected.found.set(file.digest, mask(file.bytes));
         }
         found = expected.found.get(file.digest);
         drift.push(found ? "the content has changed" : "the content has changed, and cannot be shown");
     }
     drift.push(...(file?.differs ?? []).map((name) => `the ${name} is ${file![name]}`));
+    // A text from another deploy has files of its own.
+    drift.push(...(!file || found || file.digest === expected.digest ? firstLines(fileProblems, FILES_SHOWN) : []));
     if (owner?.id !== id || owner.name !== held.name) {
         drift.push(owner ? `"${owner.name}" of ${owner.project}/${owner.stack} has claimed it` : "our claim is gone");
     }
@@ -130,7 +147,7 @@ export function planAsFound(state: State): Plan {
     const hosts = state.hosts.map(({ seen, ...entry }) => ({
         ...entry,
         values: { ...entry.values, ...(seen.unsettled && { drift: seen.unsettled }) },
-        template: { text: seen.found ?? entry.template.text, secrets: entry.template.secrets },
+        template: { ...entry.template, text: seen.found ?? entry.template.text },
     }));
     // When no host holds the shared text any more, what took its place shows as a change to it, line by line.
     const holders = hosts.filter((_, index) => state.hosts[index].template.text === state.template?.text);

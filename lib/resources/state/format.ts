@@ -1,15 +1,17 @@
-// How a plan and a state are written in Pulumi's inputs and outputs. Change FORMAT when that changes.
+// How a plan and a state are written in Pulumi's inputs and outputs. A change to it takes a new format number.
 //
 // A dynamic provider cannot mark a value as secret, so all that is secret lives under SECRET_KEYS, which always are.
 // The rest is laid out for the engine's diff: a text stays under one key, so that a change to it shows line by line.
 import { isDeepStrictEqual } from "node:util";
 import { brotliCompressSync, brotliDecompressSync, constants } from "node:zlib";
 import type { RolloutOptions } from "../../deploy/types";
+import { Files, isSecretName, namesIn } from "../../document/files/names";
 import { MASK } from "../../document/tree";
 import type { Template } from "../../document/write";
 import { Adopt, Entry, Held, isCredential, Plan, Seen, Settings, State, Value } from "./plan";
 
-const FORMAT = 1;
+/** The second has managed files. A release that knows only the first would deploy the text without them. */
+const [PLAIN_FORMAT, FILES_FORMAT] = [1, 2];
 
 export const SECRET_KEYS = ["credentials", "policySecrets", "secretStatus"];
 
@@ -31,12 +33,14 @@ export interface StoredPlan {
     readonly adopt?: Adopt;
     readonly shared: Shown;
     readonly policy?: string;
+    /** The managed files that are no secret, by name, as `storedContent` writes them. */
+    readonly files?: Readonly<Record<string, string>>;
     /** The engine sorts the keys of `hosts`. */
     readonly order: readonly string[];
     readonly hosts: Readonly<Record<string, StoredHost>>;
     /** A `SecretTable` of the hidden arguments. */
     readonly credentials: string;
-    /** A `SecretTable` of the values that are cut out of the texts. */
+    /** A `SecretTable` of the values that are cut out of the texts and, under `filesKey`, of the secret files. */
     readonly policySecrets: string;
 }
 
@@ -67,15 +71,27 @@ export interface StoredState extends StoredPlan {
     readonly seen: Readonly<Record<string, StoredSeen>>;
     /** Each distinct text that a refresh found. */
     readonly found: readonly string[];
-    /** A `SecretTable` of the parts of `seen` that could betray a secret. */
+    /** A `SecretTable` of the parts of `seen` that could betray a secret, and of the salt. */
     readonly secretStatus: string;
-    /** Where present, it holds `hosts` and `found`, compressed. */
+    /** Where present, it holds `hosts`, `found` and `files`, compressed. */
     readonly packed?: string;
 }
 
 /** No host can have these names. */
 const SHARED = "";
 const leavingKey = (index: number): string => `__leaving${index}`;
+const filesKey = (host: string): string => `__files ${host}`;
+
+const BINARY = "base64:";
+
+/** Text stays text, so that the engine's diff shows it. */
+function storedContent(content: Buffer): string {
+    const text = content.toString("latin1");
+    return /[^\n -~]/.test(text) || text.startsWith(BINARY) ? BINARY + content.toString("base64") : text;
+}
+
+const contentOf = (stored: string): Buffer =>
+    stored.startsWith(BINARY) ? Buffer.from(stored.slice(BINARY.length), "base64") : Buffer.from(stored);
 
 /** Values by host, as JSON that holds each distinct one once. */
 class SecretTable<T> {
@@ -119,6 +135,19 @@ export function encodePlan(plan: Plan): StoredPlan {
         entry.hidden.includes(name) === plan.shared.hidden.includes(name);
 
     const holders = new Map<string, string>(plan.template ? [[plan.template.text, SHARED]] : []);
+    const files: Record<string, string> = {};
+    const secretFiles = new Map<Files | undefined, string[]>();
+    for (const own of new Set(plan.hosts.map(({ template }) => template.files))) {
+        const all = [...(own ?? [])].map(([name, content]) => [name, storedContent(content)]);
+        Object.assign(files, Object.fromEntries(all.filter(([name]) => !isSecretName(name))));
+        secretFiles.set(
+            own,
+            all
+                .filter(([name]) => isSecretName(name))
+                .map((pair) => pair.join(" "))
+                .sort(),
+        );
+    }
     const hosts = plan.hosts.map((entry): [string, StoredHost] => {
         const { name, values, template } = entry;
         const standalone = sharedNames.some((key) => values[key] === undefined);
@@ -126,6 +155,7 @@ export function encodePlan(plan: Plan): StoredPlan {
         const holder = holders.get(template.text);
         holders.set(template.text, holder ?? name);
         policySecrets.set(name, template.secrets);
+        policySecrets.set(filesKey(name), secretFiles.get(template.files)!);
         return [
             name,
             {
@@ -136,12 +166,13 @@ export function encodePlan(plan: Plan): StoredPlan {
         ];
     });
     return {
-        format: FORMAT,
+        format: plan.hosts.some(({ template }) => template.files?.size) ? FILES_FORMAT : PLAIN_FORMAT,
         stack: { project: plan.project, name: plan.stack },
         rollout: plan.rollout,
         ...(plan.adopt && { adopt: plan.adopt }),
         shared,
         ...(plan.template && { policy: plan.template.text }),
+        ...(Object.keys(files).length > 0 && { files }),
         order: plan.hosts.map(({ name }) => name),
         hosts: Object.fromEntries(hosts),
         credentials: credentials.toString(),
@@ -150,9 +181,9 @@ export function encodePlan(plan: Plan): StoredPlan {
 }
 
 function checkFormat({ format }: StoredPlan): void {
-    if (format !== FORMAT) {
+    if (format !== PLAIN_FORMAT && format !== FILES_FORMAT) {
         throw new Error(
-            `This resource's state has format ${format}, and this release of pulumi-tectia reads format ${FORMAT}. Install the release that last updated the stack, or a later one.`,
+            `This resource's state has format ${format}, and this release of pulumi-tectia reads formats ${PLAIN_FORMAT} and ${FILES_FORMAT}. Install the release that last updated the stack, or a later one.`,
         );
     }
 }
@@ -171,18 +202,35 @@ export function decodePlan(stored: StoredPlan, order = stored.order): Plan {
     const shared = reveal(SHARED, stored.shared);
 
     // Hosts with one text and the same secrets get one object, so that work on it can be done once.
-    const templates = new Map<string, Map<readonly string[] | undefined, Template>>();
-    const templateOf = (text: string, secrets?: readonly string[]): Template => {
+    const templates = new Map<string, Map<string, Template>>();
+    const shown = new Map(Object.entries(stored.files ?? {}).map(([name, text]) => [name, contentOf(text)]));
+    const templateOf = (
+        text: string,
+        secrets: readonly string[] = [],
+        secretFiles: readonly string[] = [],
+    ): Template => {
         const variants = templates.get(text) ?? templates.set(text, new Map()).get(text)!;
-        return variants.get(secrets) ?? variants.set(secrets, { text, secrets: secrets ?? [] }).get(secrets)!;
+        const key = JSON.stringify([secrets, secretFiles]);
+        if (!variants.has(key)) {
+            const files = new Map([
+                ...[...(shown.size > 0 ? namesIn(text) : [])].flatMap((name) =>
+                    shown.has(name) ? [[name, shown.get(name)!] as const] : [],
+                ),
+                ...secretFiles.map(
+                    (row) => [row.split(" ", 1)[0], contentOf(row.slice(row.indexOf(" ") + 1))] as const,
+                ),
+            ]);
+            variants.set(key, { text, secrets, ...(files.size > 0 && { files }) });
+        }
+        return variants.get(key)!;
     };
     const hosts = order.map((name): Entry => {
-        const { policy, samePolicyAs, standalone, ...shown } = stored.hosts[name];
+        const { policy, samePolicyAs, standalone, ...own } = stored.hosts[name];
         const text = policy ?? (samePolicyAs === undefined ? stored.policy : stored.hosts[samePolicyAs].policy);
         return {
             name,
-            ...reveal(name, shown, standalone ? undefined : shared),
-            template: templateOf(text!, policySecrets.get(name)),
+            ...reveal(name, own, standalone ? undefined : shared),
+            template: templateOf(text!, policySecrets.get(name), policySecrets.get(filesKey(name))),
         };
     });
     return {
@@ -204,7 +252,8 @@ export function hasSecretStatus({ template, hidden, seen }: Held): boolean {
 
 export function encodeState(state: State): StoredState {
     const all = [...state.hosts, ...state.leaving.map((held, index) => ({ ...held, name: leavingKey(index) }))];
-    const secretStatus = new SecretTable<Seen>();
+    const secretStatus = new SecretTable<Seen | Pick<State, "salt">>();
+    secretStatus.set(SHARED, { salt: state.salt });
     const texts = new Map<string, number>();
     const seen = all.map((held): [string, StoredSeen] => {
         const { loaded, unsettled, found, ...telling } = held.seen;
@@ -232,12 +281,18 @@ const MOST_UNPACKED = 2_000_000;
 
 /** Makes a large state small. Only texts that differ from host to host make it large, and those are much alike. */
 export function packState(stored: StoredState): StoredState {
-    const bulk = JSON.stringify({ hosts: stored.hosts, found: stored.found });
+    const bulk = JSON.stringify({ hosts: stored.hosts, found: stored.found, files: stored.files });
     if (bulk.length <= MOST_UNPACKED) {
         return stored;
     }
     const params = { [constants.BROTLI_PARAM_QUALITY]: 5, [constants.BROTLI_PARAM_LGWIN]: 24 };
-    return { ...stored, hosts: {}, found: [], packed: brotliCompressSync(bulk, { params }).toString("base64") };
+    return {
+        ...stored,
+        hosts: {},
+        found: [],
+        ...(stored.files && { files: {} }),
+        packed: brotliCompressSync(bulk, { params }).toString("base64"),
+    };
 }
 
 function unpack(stored: StoredState): StoredState {
@@ -250,7 +305,7 @@ export function decodeState(given: StoredState): State {
     const stored = unpack(given);
     const leavingKeys = stored.leaving.map((_, index) => leavingKey(index));
     const plan = decodePlan(stored, stored.order.concat(leavingKeys));
-    const secretStatus = SecretTable.parse<Seen>(stored.secretStatus);
+    const secretStatus = SecretTable.parse<Seen & Pick<State, "salt">>(stored.secretStatus);
     const all = plan.hosts.map((entry): Held => {
         const { found, ...shown } = stored.seen[entry.name];
         const text = found === undefined ? undefined : stored.found[found];
@@ -258,6 +313,7 @@ export function decodeState(given: StoredState): State {
     });
     return {
         ...plan,
+        ...secretStatus.get(SHARED),
         hosts: all.slice(0, stored.order.length),
         leaving: all.slice(stored.order.length).map((held, index) => ({ ...held, name: stored.leaving[index] })),
     };

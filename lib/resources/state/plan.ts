@@ -2,6 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { addressOf } from "../../deploy/settings";
 import type { Connection, FileSettings, Reached, RolloutOptions, Target } from "../../deploy/types";
+import { Files, isSecretName } from "../../document/files/names";
 import { PENDING } from "../../document/tree";
 import type { Template } from "../../document/write";
 
@@ -59,6 +60,8 @@ export interface State extends Plan {
     readonly hosts: readonly Held[];
     /** Files that the program no longer names, and whose originals are still to be restored. */
     readonly leaving: readonly Held[];
+    /** A secret, from which secret files get their names on the hosts. */
+    readonly salt?: string;
 }
 
 const CREDENTIALS = ["password", "privateKey", "privateKeyPassword", "sudoPassword"];
@@ -120,11 +123,24 @@ export function isSamePlace(held: Held, entry: Entry): boolean {
     return placeOf(held) === placeOf(entry) && (portOf(held) === portOf(entry) || !held.seen.reached?.forwarded);
 }
 
+const secretFiles = new WeakMap<Template, Files>();
+
+/** The text stands for the other files, since their names hold their digests. */
+export function secretFilesOf(template: Template): Files {
+    if (!secretFiles.has(template)) {
+        secretFiles.set(template, new Map([...(template.files ?? [])].filter(([name]) => isSecretName(name))));
+    }
+    return secretFiles.get(template)!;
+}
+
+/** Deeply equal for two that give a host the same. */
+export const contentOf = (template: Template): unknown => [template.text, template.secrets, secretFilesOf(template)];
+
 /** Whether the host already holds what the entry asks for, so that an update need not connect to it. */
 export function isSettled(held: Held | undefined, entry: Entry): boolean {
     const onHost = ({ values, template }: Entry): unknown[] => {
         const { onDestroy, ...rest } = values;
-        return [rest, template.text, template.secrets];
+        return [rest, contentOf(template)];
     };
     return held !== undefined && !held.seen.unsettled && isDeepStrictEqual(onHost(held), onHost(entry));
 }

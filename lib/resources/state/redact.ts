@@ -1,3 +1,4 @@
+import { secretsOf } from "../../deploy/content/for-host";
 import { unescapeXml } from "../../deploy/content/secrets";
 import { MASK } from "../../document/tree";
 import type { Template } from "../../document/write";
@@ -13,7 +14,7 @@ export class Redactor {
 
     constructor(hosts: readonly (Settings & { readonly template?: Template })[]) {
         const given = new Set(hosts.flatMap(({ values, hidden }) => hidden.flatMap((name) => values[name])));
-        const escaped = new Set(hosts.flatMap(({ template }) => template?.secrets ?? []));
+        const escaped = new Set([...new Set(hosts.map(({ template }) => template))].flatMap((one) => secretsOf(one)));
         const plain = [...given, ...[...escaped].map(unescapeXml)].filter((value) => typeof value === "string");
         const forms = plain.flatMap((value) => [value, value.trim(), JSON.stringify(value).slice(1, -1)]);
         this.secrets = [...new Set([...forms, ...escaped])]

@@ -1,11 +1,13 @@
 // Texts that may be shown: ours with the secrets cut out, and a host's with everything that could be one cut out.
 import { isDeepStrictEqual } from "node:util";
 import { diffArrays } from "diff";
+import { attachFiles, filesOf } from "../../document/files/elements";
+import { formatName, renameSecrets, TOKEN_DIGITS } from "../../document/files/names";
 import { hasErrors } from "../../document/finding";
 import { readXml } from "../../document/read";
 import { Element, isSecret, PENDING, PolicyDocument, TEXT } from "../../document/tree";
 import { validateLiveFile } from "../../document/validate";
-import { writeTemplate } from "../../document/write";
+import { Template, writeTemplate } from "../../document/write";
 import type { Entry } from "./plan";
 import type { Redactor } from "./redact";
 
@@ -19,7 +21,7 @@ const HOLE = "\u{10FFFD}";
 const PUBLIC_TEXT = ["banner-message", "log-events"];
 
 /** The document of a stored text, with its secrets marked. Those not given, and a preview's gaps, are unknown. */
-export function documentOf(text: string, secrets: readonly string[] = []): PolicyDocument {
+export function documentOf({ text, secrets, files }: Template): PolicyDocument {
     let index = 0;
     const { root, dtdPath } = readXml(text.replaceAll("&secret;", () => HOLE + (secrets[index++] ?? PENDING)));
     eachValue(root, (element, name, written) => {
@@ -32,7 +34,18 @@ export function documentOf(text: string, secrets: readonly string[] = []): Polic
             (element.pending ??= []).push(name);
         }
     });
-    return { root, dtdPath };
+    return files ? attachFiles({ root, dtdPath }, ({ name }) => files.get(name)) : { root, dtdPath };
+}
+
+/** The reverse. Secret files are only numbered: a plan is no secret, and must not differ from run to run. */
+export function templateOf(document: PolicyDocument): Template {
+    const [template, all] = [writeTemplate(document), filesOf(document)];
+    const counts = new Map<string, number>();
+    const { text, files } = renameSecrets(template.text, all, (name) => {
+        counts.set(name.label, (counts.get(name.label) ?? 0) + 1);
+        return formatName({ ...name, token: String(counts.get(name.label)).padStart(TOKEN_DIGITS, "0") });
+    });
+    return all.size > 0 ? { ...template, text, files } : template;
 }
 
 /** Whether the analysis can take a host's file. The text does not say if a path without a credential was meant. */
@@ -81,7 +94,7 @@ export function maskFound(
     redactor: Redactor,
 ): Found | undefined {
     try {
-        const [found, ours] = [readXml(bytes), documentOf(template.text)];
+        const [found, ours] = [readXml(bytes), documentOf({ text: template.text, secrets: [] })];
         markSuspects(found, ours, redactor);
         const dtdPath = found.dtdPath === values.dtdPath ? ours.dtdPath : redactor.redact(found.dtdPath);
         const { text, secrets } = writeTemplate({ ...found, dtdPath });

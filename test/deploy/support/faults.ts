@@ -3,11 +3,14 @@ import assert from "node:assert/strict";
 import { appendFileSync, chmodSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { applyHost, Deployment, digestOf, Outcome } from "../../../lib/deploy";
+import { textAt } from "../../../lib/deploy/content/for-host";
+import { Files } from "../../../lib/document/files/names";
 import { markerOf, withMarker } from "../../../lib/document/load-marker";
 import { readXml } from "../../../lib/document/read";
 import { CtlFault, HAND_WRITTEN, PracticeFleet, PracticeHost, PracticeOptions, startHosts } from "../../../practice";
 import { kill, processesIn } from "../../../practice/processes";
 import { startDeployer } from "./deployer";
+import { checkNamedFiles, withFiles } from "./files";
 import {
     assertResult,
     assertRuns,
@@ -18,6 +21,7 @@ import {
     listenOn,
     live,
     NEW,
+    Overrides,
     owner,
     policy,
     provable,
@@ -38,6 +42,8 @@ type Kind = PracticeOptions["kind"];
 export interface Trial {
     readonly change: ChangeKind;
     readonly load?: Load;
+    /** Whether the host has managed files already, and the change replaces them all. */
+    readonly files?: boolean;
     /** Before the host's n-th command, or after the deployer's n-th byte. */
     readonly at: { readonly command: number } | { readonly byte: number };
 }
@@ -57,6 +63,7 @@ const GATED = [
     "mv",
     "rm",
     "tail",
+    "xargs",
     "pause",
 ];
 
@@ -66,6 +73,9 @@ interface Prepared {
     readonly deployment: Deployment;
     /** What the run after the fault deploys. */
     readonly next: Deployment;
+    /** The live file before the change, and every managed file that the host has been given. */
+    readonly old: string;
+    readonly known: Files;
     readonly held: () => boolean;
     readonly release: () => void;
 }
@@ -83,12 +93,23 @@ async function startFleet(kind: Kind, count: number): Promise<PracticeFleet> {
 }
 
 /** The text as it stands on a host. */
-function fileOf({ content: { text }, settings }: Deployment): string {
-    return settings?.proveLoad ? withMarker(text, readXml(text).root, markerOf(text)) : text;
+function fileOf({ content, settings }: Deployment): string {
+    const { text } = content;
+    const marked = settings?.proveLoad ? withMarker(text, readXml(text).root, markerOf(text)) : text;
+    return textAt(settings!.path!, { ...content, text: marked });
 }
 
-async function prepare(host: PracticeHost, { change, load, at }: Trial, seconds: number): Promise<Prepared> {
+async function prepare(host: PracticeHost, { change, load, files, at }: Trial, seconds: number): Promise<Prepared> {
     const file = (name: string): string => join(host.directory, name);
+    // Two, so that the change has the first one's files to remove.
+    const earlier = files ? [0, 1].map((edition) => withFiles(host, NEW, edition)) : [];
+    for (const content of earlier) {
+        assertResult(await applyHost({ ...entry(host), content }, { owner }));
+    }
+    const entryOf = (text: string, overrides: Overrides): Deployment => ({
+        ...entry(host, text, overrides),
+        ...(files && { content: withFiles(host, text, 2) }),
+    });
     // The first gates are passed before sudo.
     for (const name of ["commands", "held"]) {
         writeFileSync(file(name), "");
@@ -111,7 +132,7 @@ ${name === "pause" ? "" : `exec ${existsSync(`/bin/${name}`) ? "" : "/usr"}/bin/
     const connection = { timeoutSeconds: seconds, ...(change !== "moved listener" && { port: relay.port }) };
     const proveLoad = load !== undefined;
     const given = (xml: string): string => (proveLoad ? provable(xml) : xml);
-    const deployment = entry(host, given(change === "lockout" ? DROPS_US : text), {
+    const deployment = entryOf(given(change === "lockout" ? DROPS_US : text), {
         connection,
         proveLoad,
         confirmTimeoutSeconds: seconds,
@@ -127,7 +148,9 @@ ${name === "pause" ? "" : `exec ${existsSync(`/bin/${name}`) ? "" : "/usr"}/bin/
         host,
         relay,
         deployment,
-        next: entry(host, given(text), { proveLoad, connection: { port: deployment.connection.port } }),
+        old: live(host)!,
+        known: new Map([...earlier, deployment.content].flatMap((content) => [...(content.files ?? [])])),
+        next: entryOf(given(text), { proveLoad, connection: { port: deployment.connection.port } }),
         held: () => relay.stalled || readFileSync(file("held")).length > 0,
         release: () => writeFileSync(file("released"), ""),
     };
@@ -161,18 +184,19 @@ function isConfirmed(host: PracticeHost, text: string): boolean {
 }
 
 async function check(
-    { host, deployment, next }: Prepared,
+    { host, deployment, next, old, known }: Prepared,
     trial: Trial,
     fault: Fault,
     outcome?: Outcome,
 ): Promise<"old" | "new"> {
     const text = fileOf(deployment);
-    assert.ok([HAND_WRITTEN, text].includes(live(host)!), "the file is neither the old one nor the new one");
+    assert.ok([old, text].includes(live(host)!), "the file is neither the old one nor the new one");
+    checkNamedFiles(host, known);
     const confirmed = isConfirmed(host, text);
     if (fault !== "kill both") {
         // A guard that was killed just as it finished leaves its lock, which the next run removes.
         assert.ok(!isLocked(host) || (fault === "kill the timer" && confirmed), "the lock is still there");
-        assert.equal(live(host), confirmed ? text : HAND_WRITTEN);
+        assert.equal(live(host), confirmed ? text : old);
         assert.equal(host.loaded, live(host));
     }
     assert.ok(!confirmed || host.loaded === text, "a file was confirmed that the server does not run on");
@@ -186,6 +210,7 @@ async function check(
     const again = await applyHost(next, { owner });
     assertResult(again, again.result === "unchanged" ? "unchanged" : "changed");
     assertRuns(host, fileOf(next));
+    checkNamedFiles(host, known);
     assert.equal(readFileSync(join(storeOf(host), "original"), "utf8"), HAND_WRITTEN);
     return confirmed ? "new" : "old";
 }

@@ -8,6 +8,7 @@ import { LoadPlan, Running } from "../loading";
 import { Proof } from "../proof";
 import { HostRecord } from "../record";
 import { Survey } from "../survey";
+import { FilesPlan } from "./files";
 
 type Source =
     | { readonly action: "replace"; readonly text: string; readonly attributes: Required<FileAttributes> }
@@ -21,6 +22,8 @@ export interface ChangeRequest {
     /** Of the file that is to be in place. Absent for none. */
     readonly next?: FileFacts;
     readonly plan: LoadPlan;
+    /** Absent where the managed files are left alone. */
+    readonly files?: FilesPlan;
     readonly record: HostRecord;
     /** What the live file is to be kept as. An edit takes the number in `record.edits`. */
     readonly keep?: "original" | "edited";

@@ -11,6 +11,7 @@ import { recover } from "./recover";
 import { stage } from "./stage";
 
 export type { ChangeRequest };
+export { planFiles } from "./files";
 
 const TIMES_OVERTAKEN = 20;
 
@@ -66,6 +67,9 @@ async function make(visit: Visit, session: Session, request: ChangeRequest): Pro
     }
     if (keep && seen.file) {
         visit.kept.push({ kind: keep, path: `${seen.store}/${keptName(request)}` });
+    }
+    if (request.files?.guard.damaged) {
+        visit.kept.push({ kind: "edited", path: `${seen.store}/edited.files` });
     }
     const reached = visit.reachedAt(port, running.forwarded);
     visit.state = { holds: "new", digest: next?.digest ?? null, loaded: record.loaded, marker: next?.marker, reached };

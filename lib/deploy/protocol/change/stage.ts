@@ -1,6 +1,7 @@
 // Sends the new file, its record and the change's own script, and starts that script.
 import { cksumOf } from "../../content/digest";
 import { Failure } from "../../errors";
+import { STAGE_FILES } from "../../host/files";
 import { EDITS_KEPT, guardScript } from "../../host/guard";
 import { assignments } from "../../host/quote";
 import { STAGE } from "../../host/stage";
@@ -10,6 +11,7 @@ import { DEFAULTS, NO_WAY_TO_RESTART } from "../../settings";
 import { recordHead, writeRecord } from "../record";
 import { loadSeconds } from "../survey";
 import { Change, keptName, WHY_RESTART } from "./change";
+import { sendingScript } from "./files";
 
 /** Throws only when the host said no. After a lost connection the script may be running, and the next step asks. */
 export async function stage(change: Change): Promise<void> {
@@ -24,7 +26,8 @@ export async function stage(change: Change): Promise<void> {
     visit.step = "stage";
     first.events.length = 0;
     try {
-        if (textOf(await first.request([STAGE], stageScript(change)), "no-scope") !== undefined) {
+        const needs = change.files?.guard.sends ? [STAGE, STAGE_FILES] : [STAGE];
+        if (textOf(await first.request(needs, stageScript(change)), "no-scope") !== undefined) {
             visit.warn(NO_SCOPE);
         }
     } catch (error) {
@@ -35,7 +38,7 @@ export async function stage(change: Change): Promise<void> {
 }
 
 function stageScript(change: Change): string {
-    const { token, source, next } = change;
+    const { visit, token, source, next, files } = change;
     const newSum = source.action === "replace" ? next!.cksum : cksumOf("");
     const script = guardOf(change, newSum);
     const record = writeRecord(token, change.record);
@@ -48,7 +51,9 @@ function stageScript(change: Change): string {
         ...("text" in source ? source.attributes : { mode: "" }),
         sums: `${cksumOf(script)} ${cksumOf(record)} ${newSum}`,
     };
-    return `${assignments(values)}stage`;
+    return files?.guard.sends
+        ? `${assignments(values)}${sendingScript(files.sent, `${visit.folder}.staging-${token}`)}stage stage_files`
+        : `${assignments(values)}stage ""`;
 }
 
 function guardOf(change: Change, newSum: string): string {
@@ -72,5 +77,7 @@ function guardOf(change: Change, newSum: string): string {
         new_port: plan.newPort,
         seconds: visit.confirmSeconds,
         load_seconds: loadSeconds(visit),
+        folder: visit.folder,
+        ...(change.files?.guard ?? { seen_files: "", sends: "", damaged: "", unused: "" }),
     });
 }

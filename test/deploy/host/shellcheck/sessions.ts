@@ -7,6 +7,7 @@ import { applyHost, inspectHost, readForeignFiles, restoreHost, withRemoteFiles 
 import { quote } from "../../../../lib/deploy/host/quote";
 import { DEFAULTS } from "../../../../lib/deploy/settings";
 import { PracticeHost, startHosts } from "../../../../practice";
+import { withFiles } from "../../support/files";
 import {
     assertFailed,
     assertResult,
@@ -82,6 +83,8 @@ async function runEveryKindOfSession(host: PracticeHost): Promise<void> {
     await inspectHost(entry(host, NEW, { connection: { rootShell: "/bin/sh" } }));
     await withRemoteFiles(host.connection, (read) => read(host.settings.path));
     await rollBackUnheard(host);
+    assertResult(await applyHost({ ...entry(host), content: withFiles(host, NEW, 0) }, { owner }));
+    await withRemoteFiles(host.connection, (_read, _look, fetch) => fetch(host.settings.path, ["none"]));
     assertResult(await restoreHost(entry(host), { owner }));
 }
 

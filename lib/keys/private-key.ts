@@ -1,10 +1,10 @@
 // A private key's text, in whichever format, as a key that ssh2 can sign with. No message here shows any of the text.
 import { createPrivateKey, KeyObject } from "node:crypto";
-import type { ParsedKey, utils } from "ssh2";
-import { USE_A_CERTIFICATE } from "../settings";
+import type { ParsedKey } from "ssh2";
+import { parseKey } from "./public-keys";
 
-// The parser alone, since a preview has no use for the rest of ssh2.
-const { parseKey } = module.require("ssh2/lib/protocol/keyParser") as typeof utils;
+export const USE_A_CERTIFICATE =
+    'Only the system\'s ssh can log in with a certificate: use transport: "openssh", and have it in an agent or as CertificateFile.';
 
 const PEM = /-----BEGIN\s+((?:[A-Z]+\s+)?PRIVATE\s+KEY)-----([^]*?)-----END\s+\1-----/;
 const PEM_CIPHER = /^\s*Proc-Type:\s*4,ENCRYPTED\s*DEK-Info:\s*(DES[\w-]*,[\dA-F]{16}|[\w-]+,[\dA-F]{32})/i;
