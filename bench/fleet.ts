@@ -109,9 +109,17 @@ async function compare(
     row("`pulumi up` with nothing to do", (await repeat(runs, () => timed(() => stack.succeeds(...UP)))).text);
 
     // Sampling costs time, so memory has a run of its own.
-    const peak = watchMemory(() => stack.running?.pid);
-    await change(hosts, up);
-    row("Peak memory", peak());
+    const memory = async (): Promise<string> => {
+        const peak = watchMemory(() => stack.running?.pid);
+        await change(hosts, up);
+        return peak();
+    };
+    row("Peak memory", await memory());
+
+    // What `noCheck` in tsconfig.json does.
+    stack.env.PULUMI_NODEJS_TRANSPILE_ONLY = "true";
+    row("`pulumi up` without the type check", (await repeat(runs, () => change(hosts, up))).text);
+    row("Peak memory without it", await memory());
 
     const checkpoint = readFileSync(join(stack.folder, "state/.pulumi/stacks/fleet-bench/dev.json"), "utf8");
     row("State per host, credentials included", `${(checkpoint.length / hosts.length / 1000).toFixed(2)} KB`);

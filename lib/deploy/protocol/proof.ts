@@ -81,8 +81,15 @@ export function markedFor(
     return marking(visit.shared.unusedMarker);
 }
 
+/** Most hosts of a fleet have one marker, and get one. */
+const markedTexts = new WeakMap<Content, Map<string, string>>();
+
 function markedText({ path }: Visit, content: Content, plain: FileFacts, marker: string): string {
-    return textAt(path, { ...content, text: withMarker(content.text, plain.document!.root, marker) });
+    const texts = markedTexts.get(content) ?? markedTexts.set(content, new Map()).get(content)!;
+    if (!texts.has(marker)) {
+        texts.set(marker, withMarker(content.text, plain.document!.root, marker));
+    }
+    return textAt(path, { ...content, text: texts.get(marker)! });
 }
 
 /** Whether the live file is this text with a marker, and the server runs on it now. */
