@@ -5,6 +5,7 @@ import { readBounded } from "../document/read/includes";
 import { lineAt, refuse } from "../document/read/refusal";
 import { writeXml } from "../document/write";
 import { Platform } from "../schema/paths";
+import type { Assumption } from "./assumption";
 import type { AuthBlock } from "./auth-block";
 import type { RuleDefaults } from "./compose/defaults";
 import { POLICY_FIELDS } from "./compose/policy-shape";
@@ -52,6 +53,8 @@ export interface PolicyProps extends ServerParams, Extensible {
     readonly defaults?: RuleDefaults;
     /** Promises that are proved on the composed policy. */
     readonly guarantees?: readonly Guarantee[];
+    /** Facts about your accounts, which proofs and lint take on trust. They change no rule. */
+    readonly assume?: readonly Assumption[];
     /** Lint findings that you have weighed and accept. In a component, it covers only what that component brings. */
     readonly accept?: readonly AcceptedFinding[];
     /** What clients are shown before login. */

@@ -3,6 +3,8 @@ export { PolicyError } from "../document/finding";
 export type { Finding, Severity } from "../document/finding";
 export type { CipherName, HostKeyAlgorithmName, KexName, MacName } from "../schema/algorithms";
 export type { Platform } from "../schema/paths";
+export { disjoint } from "./assumption";
+export type { Assumption, DisjointProps } from "./assumption";
 export { AuthBlock } from "./auth-block";
 export type { AuthBlockProps, BlackboardEntry, LoginRestrictions } from "./auth-block";
 export type {

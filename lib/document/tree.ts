@@ -44,6 +44,8 @@ export interface PolicyDocument {
     readonly windows?: true;
     /** What the policy promises. The file does not hold these. */
     readonly guarantees?: readonly StatedGuarantee[];
+    /** What its owner says of the accounts. The file does not hold these. */
+    readonly assumed?: readonly StatedAssumption[];
     /** The lint findings that its owner has accepted. The file does not hold these. */
     readonly accepted?: readonly StatedAcceptance[];
 }
@@ -70,6 +72,15 @@ export interface StatedGuarantee {
     /** Whether any of its values is a secret, or is not known yet. */
     readonly secret?: boolean;
     readonly pending?: boolean;
+    readonly place?: Place;
+}
+
+/** A `disjoint`: no account fits both matches. */
+export interface StatedAssumption {
+    readonly name: string;
+    /** Each is `selector` elements, ORed, that test only the account. */
+    readonly matches: readonly [readonly Element[], readonly Element[]];
+    readonly reason: string;
     readonly place?: Place;
 }
 

@@ -30,7 +30,7 @@ function whereAccepted({ accepted = [] }: PolicyDocument): Excuse {
 
 /** Checks the format: the DTD's rules, those in its comments, and those of the manual. */
 export function validateDocument(document: PolicyDocument, isExcused = whereAccepted(document)): Finding[] {
-    const { root, dtdPath, windows, guarantees = [] } = document;
+    const { root, dtdPath, windows, guarantees = [], assumed = [] } = document;
     if (nestsDeeper(root, LIMITS.nesting)) {
         return [finding("limit", "error", TOO_DEEP, "", root.place)];
     }
@@ -63,10 +63,10 @@ export function validateDocument(document: PolicyDocument, isExcused = whereAcce
         }
     };
     walk(root, check);
-    for (const { name, match, except } of guarantees) {
-        const holder = { name: `guarantees[${name}]`, attributes: {}, children: [...match, ...except] };
-        walk({ ...root, children: [holder] }, (at) => at.parent?.parent && check(at));
-    }
+    const checkSelectors = (name: string, children: Element[]): void =>
+        walk({ ...root, children: [{ name, attributes: {}, children }] }, (at) => at.parent?.parent && check(at));
+    guarantees.forEach(({ name, match, except }) => checkSelectors(`guarantees[${name}]`, [...match, ...except]));
+    assumed.forEach(({ name, matches }) => checkSelectors(`assume[${name}]`, matches.flat()));
     for (const at of credentialFreeEndings(root).filter(({ element }) => !element.withoutCredential)) {
         const remedy =
             'Give it methods, or action: "deny" if only its children should admit; if it is meant, say withoutCredential: true.';

@@ -165,7 +165,7 @@ function prepare(model: Model, algorithms: NonNullable<Deployer["algorithms"]>):
         needs,
         whole: model.overall(circuit.all(connects), runs),
         possible: circuit.all([
-            model.possible("command"),
+            model.arriving("command"),
             model.vouched("certificate"),
             model.vouched("hostCertificate"),
         ]),

@@ -2,6 +2,7 @@ import { printable } from "../../document/printable";
 import { PolicyDocument } from "../../document/tree";
 import { FALSE, Known, Lit, not, TRUE } from "../logic/circuit";
 import { OverBudget } from "../logic/variable";
+import { contradictedBy } from "../logins/assumed";
 import { checkLogin } from "../logins/check-login";
 import { Login, LoginAccount, QuestionError } from "../logins/login";
 import { kindOf, situationOf } from "../logins/situation";
@@ -21,6 +22,8 @@ export interface Explanation {
     readonly assumptions: readonly string[];
     /** With an `unknown` verdict: what would settle it. */
     readonly dependsOn?: readonly string[];
+    /** The policy's assumptions by which this account does not exist. The verdict does not rest on them; proofs may. */
+    readonly contradicts?: readonly string[];
 }
 
 /** Puts in what is known. A condition that comes out the same for every real value of the rest counts as settled. */
@@ -95,9 +98,11 @@ export function explain(document: PolicyDocument, login: Login): Explanation {
     );
     const mapped: Assumption[] = /^\[?::ffff:/i.test(login.ip) && model.tested.has("ip") ? ["ipv6"] : [];
     const assumptions = describeAssumptions([...used, ...rivals, ...mapped]);
+    const contradicts = contradictedBy(model, known);
+    const grounds = { trace: steps, assumptions, ...(contradicts.length > 0 && { contradicts }) };
     return rest <= TRUE
-        ? { verdict: rest === TRUE ? "allow" : "deny", trace: steps, assumptions }
-        : { verdict: "unknown", trace: steps, assumptions, dependsOn: space.causes(rest) };
+        ? { verdict: rest === TRUE ? "allow" : "deny", ...grounds }
+        : { verdict: "unknown", ...grounds, dependsOn: space.causes(rest) };
 }
 
 /** Root and uid 0 are privileged unless the login says otherwise, also where `set-user` switches to them. */
@@ -128,11 +133,15 @@ function bulleted(heading: string, items: readonly string[] = []): string[] {
     return items.length > 0 ? [heading, ...items.map((item) => `  - ${printable(item)}`)] : [];
 }
 
-export function formatExplanation({ verdict, trace, assumptions, dependsOn }: Explanation): string {
+export function formatExplanation({ verdict, trace, assumptions, dependsOn, contradicts }: Explanation): string {
     return [
         verdict,
         formatTrace(trace),
         ...bulleted("The answer depends on:", dependsOn),
+        ...bulleted(
+            "The policy assumes that there is no such account, so its guarantees may not cover it:",
+            contradicts,
+        ),
         ...bulleted("It assumes these unconfirmed facts:", assumptions),
     ].join("\n");
 }

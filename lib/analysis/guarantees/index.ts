@@ -1,16 +1,22 @@
 import { finding, Finding } from "../../document/finding";
 import { printable } from "../../document/printable";
 import { PolicyDocument, StatedGuarantee } from "../../document/tree";
+import { Lit } from "../logic/circuit";
 import { OverBudget } from "../logic/variable";
+import { describeAssumed } from "../logins/assumed";
 import { QuestionError, Witness } from "../logins/login";
 import { routeOf } from "../logins/route";
 import { Example, search } from "../logins/search";
 import { describeLogin } from "../logins/situation";
+import { Fact } from "../model/assumed";
+import { RequestKind } from "../model/decision";
 import { cite, listed, visible } from "../model/elements";
 import { Assumption, describeAssumptions } from "../model/facts";
 import { Model, modelOf } from "../model/model";
+import { assumptionFindings } from "./assumptions";
 import { Breach, breachesOf } from "./breaches";
-import { premises } from "./premises";
+import { suggestDisjoint } from "./overlap";
+import { matchPremises, premises } from "./premises";
 
 /** Whether a `never` or an `always` is true of a policy. */
 export interface GuaranteeResult {
@@ -22,7 +28,7 @@ export interface GuaranteeResult {
     readonly status: "holds" | "broken" | "unproved" | "pending";
     /** The result in words, with its cause. */
     readonly message: string;
-    /** The unconfirmed facts about the server that the result may rest on. */
+    /** Those of the policy's `assume` that the proof needs, then the unconfirmed facts about the server that it may rest on. */
     readonly assumptions: readonly string[];
     /** A login that breaks it. */
     readonly witness?: Witness;
@@ -37,6 +43,7 @@ export interface WitnessedFinding extends Finding {
 interface Verdict extends Pick<GuaranteeResult, "status" | "message" | "witness"> {
     readonly problem?: "malformed" | "vacuous";
     readonly premises?: () => Assumption[];
+    readonly needs?: () => readonly Fact[];
 }
 
 const verdicts = new WeakMap<PolicyDocument, Verdict[]>();
@@ -53,20 +60,34 @@ function verdictsOf(document: PolicyDocument): Verdict[] {
 
 /** One result for each of the document's guarantees, in order. */
 export function guaranteeResults(document: PolicyDocument): GuaranteeResult[] {
-    return verdictsOf(document).map(({ status, message, witness, premises }, index) => {
+    return verdictsOf(document).map(({ status, message, witness, premises, needs }, index) => {
         const { name, kind } = document.guarantees![index];
+        const needed = needs?.() ?? [];
+        const readings = needed.flatMap(({ matches }) => matches.flatMap(matchPremises));
         return {
             name,
             kind,
             status,
-            message: printable(message),
-            assumptions: describeAssumptions(premises?.() ?? []),
+            message: printable(needed.length > 0 ? `${message} It assumes ${namesOf(needed)}.` : message),
+            assumptions: [
+                ...needed.map(({ stated }) => describeAssumed(stated)),
+                ...describeAssumptions([...(premises?.() ?? []), ...readings]),
+            ],
             ...(witness && { witness }),
         };
     });
 }
 
+function namesOf(facts: readonly Fact[]): string {
+    return listed(facts.map(({ stated }) => JSON.stringify(stated.name)));
+}
+
+/** Nothing is proved from assumptions that are refused. */
 export function guaranteeFindings(document: PolicyDocument): WitnessedFinding[] {
+    const refused = document.assumed?.length ? assumptionFindings(modelOf(document)) : [];
+    if (refused.length > 0) {
+        return refused;
+    }
     return verdictsOf(document).flatMap(({ status, message, witness, problem }, index) => {
         if (status === "holds" && !problem) {
             return [];
@@ -106,12 +127,19 @@ function judge(model: Model, stated: StatedGuarantee): Verdict {
                 breaches.map(({ kind }) => kind),
             ),
         ];
+        const unknown = model.assumed.facts.filter(({ matches }) => matches.length === 0);
         const doubtful: Example[] = [];
         for (const breach of breaches) {
             const { kind } = breach;
             const example = search(model.space, { kind, given: model.possible(kind), claim: breach.claim() });
+            if (example && unknown.length > 0) {
+                return waiting(`a value of the assumption ${namesOf(unknown)}, which is not known yet`);
+            }
             if (example?.sure) {
-                const message = `The guarantee ${JSON.stringify(stated.name)} is broken: ${describeBreach(model, stated, breach, example)}`;
+                const cause = describeBreach(model, stated, breach, example);
+                const line = suggestDisjoint(model, stated, breaches);
+                const remedy = line ? ` Or, if no account fits both, add to the policy: ${line}` : "";
+                const message = `The guarantee ${JSON.stringify(stated.name)} is broken: ${cause}${remedy}`;
                 return { status: "broken", message, witness: example.witness, premises: used };
             }
             doubtful.push(...(example ? [example] : []));
@@ -123,11 +151,19 @@ function judge(model: Model, stated: StatedGuarantee): Verdict {
                 ? waiting(causes)
                 : { ...unproved(`for ${describeLogin(open.witness)}, it depends on ${causes}.`), premises: used };
         }
+        const unassumed = (kind: RequestKind, claim: Lit): Lit => model.space.circuit.and(model.arriving(kind), claim);
         if (!model.space.solver.possible(model.possible("login"), scope)) {
-            const message = `No login fits ${subject}, so it promises nothing. Correct its match or its except.`;
-            return { status: "holds", problem: "vacuous", message };
+            const needed = model.assumed.neededAgainst([unassumed("login", scope)]);
+            const remedy = `Correct its match or its except${needed.length > 0 ? ", or the policy's assume" : ""}.`;
+            const message = `No login fits ${subject}, so it promises nothing. ${remedy}`;
+            return { status: "holds", problem: "vacuous", message, needs: () => needed };
         }
-        return { status: "holds", message: `The guarantee ${JSON.stringify(stated.name)} holds.`, premises: used };
+        return {
+            status: "holds",
+            message: `The guarantee ${JSON.stringify(stated.name)} holds.`,
+            premises: used,
+            needs: () => model.assumed.neededAgainst(breaches.map(({ kind, claim }) => unassumed(kind, claim()))),
+        };
     } catch (error) {
         if (error instanceof OverBudget) {
             return unproved(`${error.message}. Simplify the patterns, or narrow the guarantee.`);

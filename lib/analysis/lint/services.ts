@@ -37,7 +37,7 @@ export function lintServices(model: Model, linter: Linter, dead: ReadonlySet<Loc
     }
 }
 
-export function lintGroupOrder({ authentication, services, space }: Model, linter: Linter): void {
+export function lintGroupOrder({ assumed, authentication, services, space }: Model, linter: Linter): void {
     const reported = new Set<Located>();
     const body = (group: Located): string | undefined => {
         const rule = services.ruleOf(group);
@@ -56,6 +56,7 @@ export function lintGroupOrder({ authentication, services, space }: Model, linte
             const group = main.items[index];
             linter.ask(group, "group-order", () => {
                 const goals = [
+                    assumed.holds,
                     main.order.conditions[index],
                     not(main.order.before(index)),
                     rival.order.before(rank.get(group) ?? Infinity),

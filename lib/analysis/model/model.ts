@@ -2,6 +2,7 @@ import { Element, Located, PolicyDocument } from "../../document/tree";
 import { constant, FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { literalPattern } from "../logic/pattern";
 import { IPV4, IPV6, MAPPED } from "./addresses";
+import { Assumed } from "./assumed";
 import { Authentication, Level, Outcomes, Passes } from "./authentication";
 import { Holder } from "./certificates";
 import { Decision, RequestKind, ServiceKind } from "./decision";
@@ -51,6 +52,8 @@ export class Model {
     readonly admits: Lit;
     /** That the user gets through authentication, whatever comes before and after. */
     readonly authenticates: Outcomes;
+    /** What the policy says of its accounts. */
+    readonly assumed: Assumed;
     private readonly rules: Rules;
     private readonly bodies = new Map<Located, Record<string, Lit>>();
     private readonly arrivals = new Map<object, Lit>();
@@ -101,6 +104,7 @@ export class Model {
         this.reachable = circuit.and(only("inet", IPV6), only("inet6", IPV4));
         this.admits = this.connects();
         this.authenticates = this.authentication.outcomes(() => TRUE);
+        this.assumed = new Assumed(document.assumed ?? [], surroundings);
     }
 
     /** That the connection is admitted, and `then` is true of its rule, or of having none. */
@@ -196,7 +200,15 @@ export class Model {
     }
 
     /** The same, and that the connection reaches a listener. */
-    possible(kind: RequestKind): Lit {
+    arriving(kind: RequestKind): Lit {
         return this.space.circuit.and(this.wellFormed(kind), this.surroundings.listeners.listening);
+    }
+
+    /**
+     * The same, and that the policy's assumptions hold. An answer that rests on this must list those that
+     * `assumed.neededAgainst` gives. A question about a given account, which may contradict them, takes `arriving`.
+     */
+    possible(kind: RequestKind): Lit {
+        return this.space.circuit.and(this.arriving(kind), this.assumed.holds);
     }
 }

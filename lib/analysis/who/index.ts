@@ -3,6 +3,7 @@ import { printable } from "../../document/printable";
 import { Element, Located, PolicyDocument } from "../../document/tree";
 import { FALSE, Known, Lit, not, TRUE } from "../logic/circuit";
 import { OverBudget } from "../logic/variable";
+import { contradictedBy } from "../logins/assumed";
 import { checkLogin } from "../logins/check-login";
 import { Login } from "../logins/login";
 import { compileRequestSets } from "../logins/requests";
@@ -55,8 +56,7 @@ const isSaid = ({ name, attributes }: Element): boolean =>
 
 /** @throws QuestionError for an account or a request that is badly described. */
 export function waysIn(document: PolicyDocument, { request = "login", ...account }: Account): WaysIn {
-    const login = { ...account, privileged: account.privileged ?? account.user === "root", ip: "192.0.2.1" };
-    checkLogin(login);
+    const login = loginOf(account);
     const model = modelOf(document);
     const found: WaysIn = { ways: [], undecided: [], testedGroups: [...new Set(groupsTestedIn(document.root))] };
     const [extension] = extensionsOutsideRules(model.root);
@@ -72,6 +72,25 @@ export function waysIn(document: PolicyDocument, { request = "login", ...account
         found.undecided.push(`There may be more ways: ${error.message}.`);
     }
     return { ...found, undecided: [...new Set(found.undecided.map(printable))] };
+}
+
+/** The policy's assumptions by which the account does not exist. Its ways in are listed all the same. */
+export function contradictions(document: PolicyDocument, account: Account): string[] {
+    return document.assumed?.length
+        ? contradictedBy(modelOf(document), knownOf(modelOf(document), loginOf(account)))
+        : [];
+}
+
+function loginOf(account: Account): Login {
+    const login = { ...account, privileged: account.privileged ?? account.user === "root", ip: "192.0.2.1" };
+    checkLogin(login);
+    return login;
+}
+
+function knownOf({ space }: Model, login: Login): Known {
+    const all = space.known(situationOf(space, login), "all");
+    return (variable) =>
+        GIVEN.includes(space.inputs.described.get(variable)?.path[0] ?? "") ? all(variable) : undefined;
 }
 
 function groupsTestedIn(element: Element): string[] {
@@ -92,7 +111,7 @@ class Search {
         request: string,
     ) {
         const { space } = model;
-        const { circuit, inputs } = space;
+        const { circuit } = space;
         const sets = compileRequestSets(space, request, false, "forbidden");
         this.ways = new Ways(model.authentication, space);
         this.pick = new WayPick(space);
@@ -102,11 +121,8 @@ class Search {
             );
         const served = model.services.select((rule, state) => circuit.any(grants(rule, state)), "as known");
         const admitted = this.ways.select((way) => circuit.and(this.pick.is(way), served(endingOf(way).state)));
-        const whole = circuit.all([model.possible(sets[0].kind), model.connects(undefined, "as known"), admitted]);
-        const all = space.known(situationOf(space, login), "all");
-        const known: Known = (variable) =>
-            GIVEN.includes(inputs.described.get(variable)?.path[0] ?? "") ? all(variable) : undefined;
-        this.put = circuit.given(known);
+        const whole = circuit.all([model.arriving(sets[0].kind), model.connects(undefined, "as known"), admitted]);
+        this.put = circuit.given(knownOf(model, login));
         this.claim = this.put(whole);
     }
 

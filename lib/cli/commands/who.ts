@@ -29,11 +29,12 @@ export function whoCommand(): Command {
 
 async function who(sources: string[], options: WhoOptions): Promise<void> {
     const { anonymousKey } = module.require("../../analysis/survey") as typeof survey;
-    const { waysIn } = module.require("../../analysis/who") as typeof analysis;
+    const { contradictions, waysIn } = module.require("../../analysis/who") as typeof analysis;
     const { user, group: groups, privileged, request } = options;
     const answers = new Map<string, analysis.WaysIn>();
     const ways = new Map<string, Way>();
     const doubts = new Map<string, string[]>();
+    const contradicted = new Set<string>();
     const read: string[] = [];
     const unread = await readEach(await fleetOf(sources, options), options, async (member) => {
         const { document } = await documentIn(member);
@@ -47,6 +48,7 @@ async function who(sources: string[], options: WhoOptions): Promise<void> {
         answer.undecided.forEach((message) =>
             (doubts.get(message) ?? doubts.set(message, []).get(message)!).push(member.host),
         );
+        contradictions(document, { user, groups, privileged }).forEach((one) => contradicted.add(one));
         read.push(member.host);
     });
     const badlyAsked = unread.find(({ error }) => error instanceof QuestionError);
@@ -59,7 +61,7 @@ async function who(sources: string[], options: WhoOptions): Promise<void> {
             ...[...doubts].map(([message, hosts]) => ({ hosts, message })),
             ...unread.map(({ host, message }) => ({ hosts: [host], message: `Not read: ${message}` })),
         ];
-        printJson({ ways: found, undecided });
+        printJson({ ways: found, undecided, ...(contradicted.size > 0 && { contradicts: [...contradicted] }) });
     } else if (read.length === 0) {
         throw new Unanswerable(unreadLines(unread).join("\n"));
     } else {
@@ -70,6 +72,12 @@ async function who(sources: string[], options: WhoOptions): Promise<void> {
             ...byHosts(found),
             open.length > 0 ? ["Undecided:", ...open] : [],
             unreadLines(unread),
+            contradicted.size > 0
+                ? [
+                      "The policy assumes that there is no such account, so its guarantees may not cover it:",
+                      ...[...contradicted].map((one) => `  ${one}`),
+                  ]
+                : [],
             groups === undefined && tested.length > 0
                 ? [`The rules ask about ${listNames(tested, 10)}. If ${user} is in any of these, say so with --group.`]
                 : [],

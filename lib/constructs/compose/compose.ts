@@ -2,7 +2,7 @@ import { Construct, Options } from "../mapping/construct";
 import { Site } from "../mapping/site";
 import { applyDefaults, checkDefaults } from "./defaults";
 import { orderGroups } from "./groups";
-import { includedFirst, itemsOf, Part, partsOf } from "./parts";
+import { includedFirst, itemsOf, Part, partsOf, sameValue } from "./parts";
 import { orderRules } from "./rules";
 import { mergeSettings } from "./settings";
 
@@ -27,6 +27,9 @@ export function compose(policy: Construct, site: Site): { options: Options; part
         ...Object.fromEntries(written),
         groups: orderGroups(rules.services, rules.authentication, stated),
         guarantees: parts.flatMap((part) => itemsOf(part, "guarantees")),
+        assume: parts
+            .flatMap((part) => itemsOf(part, "assume"))
+            .filter(({ value }, index, all) => all.findIndex((other) => sameValue(other.value, value)) === index),
     };
     return { options, parts };
 }

@@ -37,6 +37,7 @@ export const POLICY_FIELDS = {
     include: restricting(handledElsewhere),
     defaults: restricting(handledElsewhere),
     guarantees: restricting(handledElsewhere),
+    assume: handledElsewhere,
     accept: handledElsewhere,
     platform: handledElsewhere,
     dtdPath: handledElsewhere,

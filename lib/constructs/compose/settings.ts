@@ -49,6 +49,7 @@ const NOT_SETTINGS = [
     "services",
     "groups",
     "guarantees",
+    "assume",
     "accept",
     "extensions",
 ];

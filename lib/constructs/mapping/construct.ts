@@ -12,6 +12,7 @@ export type Kind =
     | "Group"
     | "never"
     | "always"
+    | "disjoint"
     | "everyone"
     | "managedFile"
     | "managedKeys";

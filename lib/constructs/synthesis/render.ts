@@ -4,6 +4,7 @@ import { Finding } from "../../document/finding";
 import { child, Element, PolicyDocument, StatedAcceptance } from "../../document/tree";
 import { ROOT } from "../../schema/elements";
 import { DTD_PATHS, Platform } from "../../schema/paths";
+import { stateAssumption } from "../assumption";
 import { compose } from "../compose/compose";
 import { includedFirst, Part } from "../compose/parts";
 import { BLOCKS } from "../compose/policy-shape";
@@ -40,6 +41,7 @@ export function render(policy: Construct): { document: PolicyDocument; findings:
         dtdPath: dtdPathOf(options, site),
         ...(site.enter("platform", options.platform)[0] === "windows" && { windows: true as const }),
         guarantees: collect(options, site, "guarantees", stateGuarantee),
+        assumed: collect(options, site, "assume", stateAssumption),
         accepted: parts.flatMap(acceptancesOf),
     };
     for (const managed of managedIn(root).filter(({ element }) => element.content)) {

@@ -32,7 +32,7 @@ export async function synthesize(policy: Construct<"Policy">): Promise<Synthesis
     }
     const { document, findings: optionFindings, outputs, pending } = await resolveAndRender(policy);
     const findings = [...optionFindings, ...validateDocument(document)];
-    if (document.guarantees?.length && !hasErrors(findings)) {
+    if ((document.guarantees?.length || document.assumed?.length) && !hasErrors(findings)) {
         const analysis = module.require("../../analysis/guarantees") as typeof import("../../analysis/guarantees");
         findings.push(...analysis.guaranteeFindings(document));
     }
