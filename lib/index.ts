@@ -15,6 +15,8 @@ export type { MultiFactorProps } from "./components/multi-factor";
 export type { Exception } from "./components/options";
 export { forcedCommand, jumpHost, sftpOnly } from "./components/single-purpose";
 export type { Destination, ForcedCommandProps, JumpHostProps, SftpOnlyProps } from "./components/single-purpose";
+export { standard } from "./components/standard";
+export type { ControlException, StandardProps } from "./components/standard";
 export { ServerConfig } from "./resources/program/lazy";
 export type {
     FileArgs,
@@ -25,8 +27,9 @@ export type {
     ServerConfigArgs,
 } from "./resources/program/args";
 
-export { checkGuarantees, diff, explain, lint, report } from "./questions";
+export { audit, checkGuarantees, diff, explain, lint, report } from "./questions";
 export type { ReportOptions } from "./questions";
+export type { Control } from "./analysis/audit";
 export type { PolicyDiff } from "./analysis/diff";
 export type { AccessChange, UndecidedChange } from "./analysis/diff/access";
 export type { RuleReference } from "./analysis/diff/blame";

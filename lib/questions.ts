@@ -1,4 +1,5 @@
 // Questions about a policy, for users' own tests. The analysis loads on first use, so `synth` does not pay for it.
+import type { Control } from "./analysis/audit";
 import type { PolicyDiff } from "./analysis/diff";
 import type { Explanation } from "./analysis/explain";
 import type { GuaranteeResult, WitnessedFinding } from "./analysis/guarantees";
@@ -6,6 +7,7 @@ import type { Login } from "./analysis/logins/login";
 import { Policy } from "./constructs/policy";
 import { Synthesis, synthesize } from "./constructs/synthesis/synthesize";
 import { hasErrors, PolicyError } from "./document/finding";
+import { isStandard, noSuchStandard, StandardName } from "./schema/standards";
 
 /** How a report is headed. */
 export interface ReportOptions {
@@ -25,9 +27,9 @@ async function synthesized(policy: Policy): Promise<Synthesis> {
     return synthesis;
 }
 
-/** A broken guarantee does not count: that is when one asks why. */
+/** A broken guarantee or a missed control does not count: that is when one asks why. */
 function hasValidFormat({ findings }: Synthesis): boolean {
-    return !hasErrors(findings.filter(({ rule }) => !rule.startsWith("guarantee-")));
+    return !hasErrors(findings.filter(({ rule }) => !/^(guarantee|standard)-/.test(rule)));
 }
 
 /**
@@ -70,6 +72,19 @@ export async function checkGuarantees(policy: Policy): Promise<GuaranteeResult[]
     return (module.require("./analysis/guarantees") as typeof import("./analysis/guarantees")).guaranteeResults(
         document,
     );
+}
+
+/**
+ * Each control of a hardening standard, with its status and evidence. The policy need not include that standard; if it
+ * does, its exceptions count.
+ * @throws PolicyError for a policy whose format is not valid.
+ */
+export async function audit(policy: Policy, standard: StandardName): Promise<Control[]> {
+    if (!isStandard(standard)) {
+        throw new TypeError(`tectia.audit: ${noSuchStandard(standard)}`);
+    }
+    const { document } = await analysable(policy);
+    return (module.require("./analysis/audit") as typeof import("./analysis/audit")).audit(document, standard);
 }
 
 /**

@@ -29,6 +29,7 @@ const LAYERS = {
     "analysis/diff": LOGINS,
     "analysis/guarantees": LOGINS,
     "analysis/lint": [...LOGINS, "analysis/guarantees"],
+    "analysis/audit": [...LOGINS, "analysis/guarantees", "analysis/lint"],
     "analysis/report": [...LOGINS, "analysis/guarantees", "analysis/lint", "analysis/survey"],
     "analysis/survey": [...LOGINS, "analysis/diff"],
     "analysis/who": LOGINS,
@@ -38,7 +39,7 @@ const LAYERS = {
     "constructs/listener": OPTIONS,
     constructs: OPTIONS,
     "constructs/compose": [...OPTIONS, "constructs"],
-    "constructs/synthesis": [...OPTIONS, "constructs", "constructs/compose", "analysis/guarantees"],
+    "constructs/synthesis": [...OPTIONS, "constructs", "constructs/compose", "analysis/guarantees", "analysis/audit"],
     "constructs/policy": [...OPTIONS, "constructs", "constructs/compose", "constructs/synthesis"],
     "constructs/public": [...FORMAT, "constructs/*"],
 

@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
+import { auditCommand } from "./commands/audit";
 import { diffCommand } from "./commands/diff";
 import { explainCommand } from "./commands/explain";
 import { importCommand } from "./commands/import";
@@ -30,6 +31,7 @@ async function main(): Promise<void> {
         whoCommand(),
         explainCommand(),
         lintCommand(),
+        auditCommand(),
         diffCommand(),
         reportCommand(),
     ]) {

@@ -78,6 +78,8 @@ export interface PolicyProps extends ServerParams, Extensible {
     readonly dtdPath?: string;
     /** Blocks to write even with nothing in them. `import` uses it to keep a file's empty blocks. */
     readonly emptyBlocks?: readonly ("params" | "authentication-methods")[];
+    /** @internal Set by `standard(…)`: see synthesis/standards.ts. */
+    readonly standard?: { readonly name: string; readonly except?: unknown };
 }
 
 export interface AcceptedFinding {

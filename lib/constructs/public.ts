@@ -5,6 +5,7 @@ export type { CipherName, HostKeyAlgorithmName, KexName, MacName } from "../sche
 export type { Platform } from "../schema/paths";
 export { disjoint } from "./assumption";
 export type { Assumption, DisjointProps } from "./assumption";
+export type { StandardName } from "../schema/standards";
 export { AuthBlock } from "./auth-block";
 export type { AuthBlockProps, BlackboardEntry, LoginRestrictions } from "./auth-block";
 export type {
@@ -16,6 +17,7 @@ export type {
     OptionalMethod,
     PasswordMethod,
     PublicKeyMethod,
+    Retries,
 } from "./options/auth-methods";
 export type {
     CaCertificate,

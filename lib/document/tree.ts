@@ -1,4 +1,5 @@
 import { attributeSpec } from "../schema/elements";
+import { StandardName } from "../schema/standards";
 
 /** Where the user wrote something: a line of their program or of their XML file. */
 export interface Place {
@@ -48,6 +49,21 @@ export interface PolicyDocument {
     readonly assumed?: readonly StatedAssumption[];
     /** The lint findings that its owner has accepted. The file does not hold these. */
     readonly accepted?: readonly StatedAcceptance[];
+    /** The standards that the policy includes, each once. The file does not hold these. */
+    readonly standards?: readonly StatedStandard[];
+}
+
+export interface StatedStandard {
+    readonly name: StandardName;
+    /** One for each different `standard(…)` of this name. A login is excused only if all excuse it. */
+    readonly inclusions: readonly { readonly exceptions: readonly StatedException[]; readonly place?: Place }[];
+}
+
+export interface StatedException {
+    readonly controls: readonly string[];
+    /** `selector` elements, ORed. */
+    readonly match: readonly Element[];
+    readonly reason: string;
 }
 
 /** A `never` or an `always`. Only its shape is checked: analysis reads the requests. */

@@ -1,6 +1,6 @@
 import { Construct, Options } from "../mapping/construct";
 import { Site } from "../mapping/site";
-import { applyDefaults, checkDefaults } from "./defaults";
+import { applyDefaults, applyRetries, checkDefaults } from "./defaults";
 import { orderGroups } from "./groups";
 import { includedFirst, itemsOf, Part, partsOf, sameValue } from "./parts";
 import { orderRules } from "./rules";
@@ -14,7 +14,7 @@ export function compose(policy: Construct, site: Site): { options: Options; part
     const settings = mergeSettings(root);
     const rules = {
         connections: applyDefaults(orderRules(root, "connections"), "connection", settings.defaults, site),
-        authentication: orderRules(root, "authentication"),
+        authentication: applyRetries(orderRules(root, "authentication"), settings.defaults, site),
         services: applyDefaults(orderRules(root, "services"), "service", settings.defaults, site),
     };
     const stated = parts.map((part) => itemsOf(part, "groups"));

@@ -5,6 +5,7 @@ import { Construct, isConstruct, isOptions, Kind, Options, optionsOf } from "../
 import { reveal } from "../mapping/inputs";
 import { checkedOptions, Fields, handledElsewhere, restricting, Shape } from "../mapping/shape";
 import { Placed, Site } from "../mapping/site";
+import { Retries, retries } from "../options/auth-methods";
 import { serviceRuleShape, ServiceSettings } from "../service-rule";
 import { DENIED_WITH_TERMINAL, isDeny } from "./denials";
 import { Part } from "./parts";
@@ -13,12 +14,15 @@ import { appliesToEveryone } from "./rules";
 export interface RuleDefaults {
     /** For connection rules. */
     readonly connection?: ConnectionSettings;
+    /** For every password and keyboard-interactive method. */
+    readonly authentication?: Retries;
     /** For service rules. */
     readonly service?: ServiceSettings;
 }
 
 const STAGES: Record<keyof RuleDefaults, { kind: Kind; fields: Fields }> = {
     connection: { kind: "ConnectionRule", fields: settingsOf(connectionRuleShape) },
+    authentication: { kind: "AuthBlock", fields: retries },
     service: { kind: "ServiceRule", fields: settingsOf(serviceRuleShape) },
 };
 
@@ -34,7 +38,7 @@ export function checkDefaults({ options, site }: Part): void {
     if (options.defaults !== undefined) {
         const stage = restricting(handledElsewhere);
         for (const [name, given] of check(
-            { connection: stage, service: stage },
+            { connection: stage, authentication: stage, service: stage },
             ...site.enter("defaults", options.defaults),
         )) {
             check(STAGES[name as keyof RuleDefaults].fields, ...given);
@@ -42,17 +46,53 @@ export function checkDefaults({ options, site }: Part): void {
     }
 }
 
-export function applyDefaults(rules: Placed[], stage: keyof RuleDefaults, merged: unknown, root: Site): Placed[] {
+/** The values that one stage is filled with, and where they were set. */
+function defaultsOf(stage: keyof RuleDefaults, merged: unknown, root: Site): [[string, Placed][] | undefined, Site] {
     const [all, allSite] = root.enter("defaults", merged);
     const [given, site] = allSite.enter(stage, isOptions(all) ? all[stage] : undefined);
     if (!isOptions(given)) {
-        return rules;
+        return [undefined, site];
     }
-    const { kind, fields } = STAGES[stage];
+    const { fields } = STAGES[stage];
     const defaults = Object.entries(given).flatMap(([key, wrapped]): [string, Placed][] => {
         const [value, at] = site.enter(key, wrapped);
         return Object.hasOwn(fields, key) && value !== undefined ? [[key, new Placed(value, at.place)]] : [];
     });
+    return [defaults, site];
+}
+
+export function applyRetries(blocks: Placed[], merged: unknown, root: Site): Placed[] {
+    const [defaults] = defaultsOf("authentication", merged, root);
+    const fillMethod = (method: unknown): unknown =>
+        Array.isArray(method)
+            ? method.map(fillMethod)
+            : isOptions(method)
+              ? { ...method, ...Object.fromEntries(defaults!.filter(([key]) => method[key] === undefined)) }
+              : method;
+    const fillBlock = (block: unknown): unknown => {
+        if (!isConstruct(block, "AuthBlock") || !isOptions(block.props)) {
+            return block;
+        }
+        const { methods, children } = block.props;
+        const filled = Object.entries(isOptions(methods) ? methods : {})
+            .filter(([name]) => name === "password" || name === "keyboardInteractive")
+            .map(([name, method]) => [name, fillMethod(method)]);
+        const props = {
+            ...block.props,
+            ...(isOptions(methods) && { methods: { ...methods, ...Object.fromEntries(filled) } }),
+            ...(Array.isArray(children) && { children: children.map(fillBlock) }),
+        };
+        return new Construct("AuthBlock", block.name, props, block.place);
+    };
+    return defaults ? blocks.map(({ value, place }) => new Placed(fillBlock(value), place)) : blocks;
+}
+
+export function applyDefaults(rules: Placed[], stage: "connection" | "service", merged: unknown, root: Site): Placed[] {
+    const [defaults, site] = defaultsOf(stage, merged, root);
+    if (!defaults) {
+        return rules;
+    }
+    const { kind, fields } = STAGES[stage];
     const closing = rules.some(({ value }) => appliesToEveryone(value))
         ? []
         : [new Placed(new Construct(kind, undefined, {}, site.place), site.place)];

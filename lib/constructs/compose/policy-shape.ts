@@ -41,6 +41,7 @@ export const POLICY_FIELDS = {
     accept: handledElsewhere,
     platform: handledElsewhere,
     dtdPath: handledElsewhere,
+    standard: handledElsewhere,
     emptyBlocks: handledElsewhere,
     extensions: handledElsewhere,
 };

@@ -1,9 +1,10 @@
-// Merges what is not a rule. A policy's own value wins over those it includes, and those must agree.
-import { Place } from "../../document/tree";
+// Merges what is not a rule. A policy's own value wins over those it includes, and those must agree,
+// unless one is a standard.
 import { isConstruct, isOptions, Options } from "../mapping/construct";
 import { reveal } from "../mapping/inputs";
 import { Placed, Site } from "../mapping/site";
 import { describeOrigin, Part, sameValue } from "./parts";
+import { STRICTEST } from "./strictest";
 
 /** Options whose keys merge one by one. */
 const RECORDS = new Set([
@@ -17,6 +18,7 @@ const RECORDS = new Set([
     "certificateValidation",
     "defaults",
     "defaults.connection",
+    "defaults.authentication",
     "defaults.service",
 ]);
 
@@ -51,6 +53,7 @@ const NOT_SETTINGS = [
     "guarantees",
     "assume",
     "accept",
+    "standard",
     "extensions",
 ];
 
@@ -64,13 +67,17 @@ class Contested extends Placed {
     }
 }
 
+/** A value that a standard brings, or has had a say in. */
+class Bound extends Placed {}
+
 /** The merged settings, with each value that came from a component wrapped in `Placed`. */
 export function mergeSettings(root: Part): Options {
     const merged = new Map<Part, Placed>();
     const of = (part: Part): Placed => {
         if (!merged.has(part)) {
             const own = Object.fromEntries(Object.entries(part.options).filter(([key]) => !NOT_SETTINGS.includes(key)));
-            merged.set(part, merge("", part.includes.map(of), new Placed(own, part.site.place)));
+            const Own = part.options.standard === undefined ? Placed : Bound;
+            merged.set(part, merge("", part.includes.map(of), new Own(own, part.site.place)));
         }
         return merged.get(part)!;
     };
@@ -88,9 +95,7 @@ function merge(path: string, included: readonly Placed[], own?: Placed): Placed 
     const place = set[set.length - 1].place;
     if (RECORDS.has(path) && set.every(({ value }) => isOptions(value))) {
         const at = (holder: Placed | undefined, key: string): Placed[] =>
-            isOptions(holder?.value) && Object.hasOwn(holder.value, key)
-                ? [placed(holder.value[key], holder.place)]
-                : [];
+            isOptions(holder?.value) && Object.hasOwn(holder.value, key) ? [placed(holder.value[key], holder)] : [];
         const keys = new Set(set.flatMap(({ value }) => Object.keys(value as Options)));
         const entries = [...keys].map((key) => [
             key,
@@ -105,11 +110,23 @@ function merge(path: string, included: readonly Placed[], own?: Placed): Placed 
     if (LISTS.has(path) && set.every(({ value }) => Array.isArray(value))) {
         return new Placed(joinLists(path, included, own), place);
     }
-    return own?.value === undefined ? agreed(set) : own;
+    return own?.value === undefined ? (strictest(path, set) ?? agreed(set)) : own;
 }
 
-function placed(value: unknown, place: Place): Placed {
-    return value instanceof Placed ? value : new Placed(value, place);
+function placed(value: unknown, holder: Placed): Placed {
+    return value instanceof Placed ? value : new (holder instanceof Bound ? Bound : Placed)(value, holder.place);
+}
+
+function strictest(path: string, values: readonly Placed[]): Placed | undefined {
+    const bounds = values.filter((value) => value instanceof Bound);
+    const others = values.filter((value) => !bounds.includes(value));
+    if (bounds.length === 0 || others.some((value) => value instanceof Contested)) {
+        return undefined;
+    }
+    // The others go first, since they know the server's release and the order that they want.
+    const all = [...others, ...bounds];
+    const value = STRICTEST.get(path)?.(all.map((one) => one.value));
+    return value === undefined ? undefined : new Bound(value, (all.find((one) => one.value === value) ?? all[0]).place);
 }
 
 function agreed(values: readonly Placed[]): Placed {
@@ -120,7 +137,7 @@ function agreed(values: readonly Placed[]): Placed {
 function joinLists(path: string, included: readonly Placed[], own?: Placed): Placed[] {
     const identify = LISTS.get(path)!;
     const itemsOf = (holder?: Placed): Placed[] =>
-        ((holder?.value ?? []) as unknown[]).map((item) => placed(item, holder!.place));
+        ((holder?.value ?? []) as unknown[]).map((item) => placed(item, holder!));
     const split = (item: Placed): Placed[] => (path === "logging" ? eachEvent(item) : [item]);
     const isSame = (a: Placed, b: Placed): boolean =>
         identify(a.value) === undefined ? sameValue(a.value, b.value) : identify(a.value) === identify(b.value);

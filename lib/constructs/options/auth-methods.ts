@@ -123,7 +123,8 @@ export interface AuthFileModes {
 
 const allowMissing = attr("allow-missing");
 const requireDnsMatch = restricting(attr("require-dns-match"));
-const retries: Fields<Retries> = { failureDelaySeconds: attr("failure-delay"), maxTries: attr("max-tries") };
+/** @internal */
+export const retries: Fields<Retries> = { failureDelaySeconds: attr("failure-delay"), maxTries: attr("max-tries") };
 
 /** @internal */
 export const signatureAlgorithmsField = filled(commaList("signature-algorithms"));

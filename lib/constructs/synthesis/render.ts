@@ -15,6 +15,7 @@ import { writeExtensions } from "../mapping/extensions";
 import { checkedOptions, handledElsewhere, newElement, restricting, writeFields } from "../mapping/shape";
 import { Site } from "../mapping/site";
 import { joinFactors } from "./factors";
+import { stateStandards } from "./standards";
 
 /** `findings` are the mistakes in the options. The document's own are for `validateDocument`. */
 export function render(policy: Construct): { document: PolicyDocument; findings: Finding[] } {
@@ -43,6 +44,7 @@ export function render(policy: Construct): { document: PolicyDocument; findings:
         guarantees: collect(options, site, "guarantees", stateGuarantee),
         assumed: collect(options, site, "assume", stateAssumption),
         accepted: parts.flatMap(acceptancesOf),
+        standards: stateStandards(parts),
     };
     for (const managed of managedIn(root).filter(({ element }) => element.content)) {
         setPath(managed, usualFolder(document), managed.name);

@@ -8,7 +8,7 @@ import { render } from "./render";
 
 export interface Synthesis {
     readonly document: PolicyDocument;
-    /** The format's findings, then the guarantees'. */
+    /** The format's findings, then those of the guarantees and the standards. */
     readonly findings: Finding[];
     /** Whether some value is not known yet, as in a preview. */
     readonly pending: boolean;
@@ -32,9 +32,14 @@ export async function synthesize(policy: Construct<"Policy">): Promise<Synthesis
     }
     const { document, findings: optionFindings, outputs, pending } = await resolveAndRender(policy);
     const findings = [...optionFindings, ...validateDocument(document)];
-    if ((document.guarantees?.length || document.assumed?.length) && !hasErrors(findings)) {
+    const isValid = !hasErrors(findings);
+    if (isValid && (document.guarantees?.length || document.assumed?.length)) {
         const analysis = module.require("../../analysis/guarantees") as typeof import("../../analysis/guarantees");
         findings.push(...analysis.guaranteeFindings(document));
+    }
+    if (isValid && document.standards?.length) {
+        const analysis = module.require("../../analysis/audit") as typeof import("../../analysis/audit");
+        findings.push(...analysis.standardFindings(document));
     }
     return { document, findings, pending, outputs };
 }
