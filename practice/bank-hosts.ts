@@ -1,7 +1,7 @@
 // The bank's drifted files on practice hosts.
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { bankFleet } from "./bank";
+import { bankFleet, BankOptions } from "./bank";
 import { PracticeHost } from "./types";
 
 export interface BankHost {
@@ -12,12 +12,17 @@ export interface BankHost {
 }
 
 /** Has each host run its file. Their account may log in from loopback, and run commands. */
-export async function installBank(hosts: readonly PracticeHost[]): Promise<BankHost[]> {
+export async function installBank(
+    hosts: readonly PracticeHost[],
+    more: Pick<BankOptions, "mended"> = {},
+): Promise<BankHost[]> {
     const options = {
+        ...more,
         deployer: hosts[0].connection.user,
         // A practice host binds its own loopback address, whatever its file says.
         listener: (_name: string, index: number) => ({ address: "0.0.0.0", port: hosts[index].connection.port }),
-        folder: join(hosts[0].directory, "named"),
+        // Outside every host's own folder, where it would take these empty files for its host keys.
+        folder: join(dirname(hosts[0].directory), "named"),
     };
     // On one port, the wildcard would take in the other hosts' DMZ addresses.
     const apart = (xml: string): string =>

@@ -9,6 +9,8 @@ export interface BankOptions {
     readonly listener?: (host: string, index: number) => { address: string; port: number };
     /** Gives every host the standard file, with its own values. */
     readonly withoutDrift?: boolean;
+    /** Mends what lint finds in the standard file. */
+    readonly mended?: boolean;
     /** Holds the keys, the certificate and the banner that the files name. */
     readonly folder?: string;
 }
@@ -56,9 +58,26 @@ export function bankFleet(count: number, options: BankOptions = {}): BankFile[] 
         const [variant = "standard"] =
             Object.entries(DRIFTED).find(([, at]) => !options.withoutDrift && at.includes(index % 20)) ?? [];
         const file = { host, variant: variant as BankVariant };
-        const xml = restyled(bankFile(file, index, options), index);
+        const written = bankFile(file, index, options);
+        const xml = restyled(options.mended ? mended(written) : written, index);
         return { ...file, xml: xml.replaceAll('file="/etc/ssh2', () => `file="${options.folder ?? "/etc/ssh2"}`) };
     });
+}
+
+/** A key block takes no certificate, a card's two tests are nested, and the deployer's rule says what it means. */
+function mended(xml: string): string {
+    const plainKey = '<authentication><selector><publickey-passed allow-undefined="yes" /></selector></authentication>';
+    const selector = (test: string): string => `<selector>${test} allow-undefined="yes" /></selector>`;
+    return xml
+        .replace(/(name="(?:deployer-key|partner-keys)")(>\n.*\n.*\n)/g, `$1 action="deny"$2      ${plainKey}\n`)
+        .replace(
+            /(name="own-card")>\s*<selector>\s*(.*) \/>\s*(.*) \/>\s*<\/selector>/,
+            `$1 action="deny">\n        ${selector("$2")}\n        <authentication>${selector("$3")}</authentication>`,
+        )
+        .replace(
+            '<rule group="deployer" />',
+            '<rule group="deployer" idle-timeout="900"><subsystem type="sftp" action="deny" /></rule>',
+        );
 }
 
 /** What editors and colleagues do to a file without changing its effect. */

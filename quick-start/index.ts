@@ -48,6 +48,7 @@ const policy = new tectia.Policy({
             remoteTunnels: "deny",
         }),
     ],
+    defaults: { service: { idleTimeoutSeconds: 900 } },
     banner: "Authorised use only.",
 });
 

@@ -4,6 +4,7 @@ import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { LOCKOUT_FQDN, PracticeHost, startHosts } from "../practice";
 import { BankHost, installBank } from "../practice/bank-hosts";
+import { practiceDtd } from "../practice/dtd";
 import { ROOT, Run, Stack } from "./stack";
 
 function heading(text: string): void {
@@ -28,10 +29,7 @@ async function pulumi(stack: Stack, expectation: "succeeds" | "fails", ...args: 
     console.log(`  $ pulumi ${args.join(" ")}`);
     const run = await stack[expectation](...args, "--yes", "--skip-preview", "--suppress-outputs");
     const summary = run.output.slice(Math.max(0, run.output.search(/^(Diagnostics|Resources):/m)));
-    // The findings of lint are no part of this story.
-    console.log(
-        indented(summary.replace(/(?<=findings?:)(\n.*: (warning|info): .*\].*)+/, " …").replace(/\n+/g, "\n")),
-    );
+    console.log(indented(summary.replace(/\n+/g, "\n")));
     return run;
 }
 
@@ -112,7 +110,7 @@ async function show(stack: Stack, hosts: readonly PracticeHost[]): Promise<void>
     confirm(allRunIt(), `${edited.name} runs our file again.`);
 
     heading(
-        `4. A bad change: it blocks ${LOCKOUT_FQDN}, which turns out to be where we connect from. And the reload returns two seconds before the server loads it.`,
+        `4. A bad change: it blocks ${LOCKOUT_FQDN}, which turns out to be where we connect from. The deploy cannot know our DNS name, so it only warns. And the reload returns two seconds before the server loads it.`,
     );
     hosts[0].failNext({ lag: 2 });
     await stack.configure({ blockedNames: [LOCKOUT_FQDN] });
@@ -135,10 +133,10 @@ function disguiseRoot({ directory, environment, connection: { user } }: Practice
 }
 
 /** For the stack's configuration, with the key kept apart as a secret. */
-function hostsIn(named: readonly Pick<BankHost, "name" | "host">[]): object {
+function hostsIn(named: readonly Pick<BankHost, "name" | "host">[], dtdPath: string): object {
     const entries = named.map(({ name, host: { connection, settings } }) => [
         name,
-        { ...connection, ...settings, privateKey: undefined, dtdPath: undefined },
+        { ...connection, ...settings, privateKey: undefined, dtdPath },
     ]);
     return Object.fromEntries(entries);
 }
@@ -165,14 +163,20 @@ async function main(): Promise<void> {
         heading(
             "The hosts are practice SSH hosts on loopback. They are not Tectia. The Pulumi engine is the real one.",
         );
-        const bank = await installBank(fleet.hosts.slice(-BANK_HOSTS));
+        // At one path for all, so that their files are alike.
+        const dtdPath = join(fleet.directory, "practice.dtd");
+        writeFileSync(dtdPath, practiceDtd());
+        const bank = await installBank(fleet.hosts.slice(-BANK_HOSTS), { mended: true });
         const source = join(fleet.directory, "bank");
         mkdirSync(source);
         writeFileSync(join(source, "Pulumi.yaml"), BANK_SETTINGS);
-        stacks.push(await Stack.copyOf(source, { name: "demo", config: { hosts: hostsIn(bank) }, secrets }));
+        stacks.push(await Stack.copyOf(source, { name: "demo", config: { hosts: hostsIn(bank, dtdPath) }, secrets }));
         await adopt(stacks[0], bank);
 
-        const named = hostsIn(hosts.map((host) => ({ name: host.name, host })));
+        const named = hostsIn(
+            hosts.map((host) => ({ name: host.name, host })),
+            dtdPath,
+        );
         // These hosts hold nothing worth keeping.
         const config = { hosts: named, port, admins: [user], networks: ["127.0.0.0/8"], adopt: '"any"' };
         stacks.push(await Stack.of(ROOT, { name: "demo", config, secrets }));

@@ -90,5 +90,7 @@ describe("end to end: the built package", () => {
     it("runs the demo", async () => {
         const { stdout } = await node("-r", "ts-node/register", "scripts/demo.ts");
         assert.equal(stdout.match(/✓/g)?.length, 6);
+        // The one warning is the last act's subject.
+        assert.deepEqual(stdout.match(/warning: \w+ \w+ \w+|findings?/g), ["warning: Whether the deploying"]);
     });
 });
