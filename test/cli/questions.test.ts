@@ -98,7 +98,10 @@ describe("the commands", () => {
             ),
         );
         assert.deepEqual([clean.status, sarif.status, invalid.status, page.status], [0, 1, 1, 0]);
-        assert.deepEqual(JSON.parse(clean.stdout), { findings: [] });
+        assert.deepEqual(
+            JSON.parse(clean.stdout).findings.map(({ severity }: any) => severity),
+            ["info"],
+        );
         const [result] = JSON.parse(sarif.stdout).runs[0].results;
         assert.deepEqual(
             [result.ruleId, result.locations[0].physicalLocation.artifactLocation.uri],

@@ -8,8 +8,6 @@ import { needVendorFiles, needXmllint, xmllint } from "../support/vendor";
 const { Policy } = tectia;
 const verdict = async (policy: tectia.Policy, login: Partial<tectia.Login>) =>
     (await tectia.explain(policy, { user: "x", ip: "10.1.1.1", methods: ["publickey"], ...login })).verdict;
-const noise = async (policy: tectia.Policy) =>
-    (await tectia.lint(policy)).filter(({ severity }) => severity !== "info");
 const certificate = (subjectName: string) => ({ caList: ["certificateLogin.x"], subjectName });
 const glass = tectia.breakGlass("x", { user: "root", ip: "10.9.0.0/28", reason: "Recovery." });
 
@@ -111,7 +109,7 @@ describe("the components", () => {
     for (const [name, { make }] of Object.entries(SAMPLES)) {
         it(`${name} has a clean lint on the baseline`, async () => {
             const ground = tectia.baseline(name === "breakGlass" ? { except: glass } : {});
-            assert.deepEqual(await noise(new Policy({ include: [ground, make(byGroup)] })), []);
+            assert.deepEqual(await tectia.lint(new Policy({ include: [ground, make(byGroup)] })), []);
         });
     }
 
@@ -158,7 +156,7 @@ describe("the components", () => {
         });
 
     it("all work together, and a certificate opens no account that is not its own", async () => {
-        assert.deepEqual(await noise(everything()), []);
+        assert.deepEqual(await tectia.lint(everything()), []);
         await assertBehaves(everything(), Object.keys(SAMPLES));
         for (const login of [{ user: "deploy" }, { user: "root", privileged: true, ip: "10.9.0.1" }]) {
             assert.equal(
@@ -186,7 +184,7 @@ describe("the components", () => {
             yieldsTo: [glass, { group: "partners" }],
         });
         const policy = new Policy({ include: [partners, dba, tectia.baseline({ except: glass })] });
-        assert.deepEqual(await noise(policy), []);
+        assert.deepEqual(await tectia.lint(policy), []);
         assert.match(await tectia.report(policy), /baseline\.no-privileged-login[^]*10\.9\.0\.0\/28[^]*Recovery\./);
     });
 
@@ -228,7 +226,7 @@ describe("the components", () => {
             it(`baseline for ${release}${fips ? " in FIPS mode" : ""} names what that release has, and our client too`, async () => {
                 const policy = tectia.baseline({ release, fips });
                 const xml = await policy.toXml();
-                assert.deepEqual(await noise(policy), []);
+                assert.deepEqual(await tectia.lint(policy), []);
                 assert.equal(xml.includes('mode="fips"'), fips);
                 for (const family of ["cipher", "mac", "kex", "hostkey-algorithm"] as const) {
                     const listed = [...xml.matchAll(new RegExp(`<${family} name="([^"]*)"`, "g"))].map(

@@ -162,7 +162,7 @@ describe("keyLogin", () => {
     const partners = (keys: tectia.KeyLoginProps["keys"]) => tectia.keyLogin("partners", { keys });
     const withBaseline = (...include: tectia.Policy[]) => ({
         include: [tectia.baseline(), ...include],
-        services: [new tectia.ServiceRule({ terminal: "deny", placement: "last" })],
+        services: [new tectia.ServiceRule({ terminal: "deny", sftp: "allow", placement: "last" })],
     });
     const verdict = async (policy: tectia.Policy, user: string, methods: tectia.MethodName[], groups: string[] = []) =>
         (await tectia.explain(policy, { user, groups, ip: "10.0.0.1", privileged: false, methods })).verdict;

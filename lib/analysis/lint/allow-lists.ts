@@ -63,8 +63,13 @@ function endsByDefault(items: readonly Located[]): boolean {
         : items.some((at) => narrowAllow(at) && at.element.place?.component !== place.component);
 }
 
+export function listensOnIpv4Only({ surroundings }: Model): boolean {
+    const bound = surroundings.listeners.all.map(({ element }) => addressNumber(element.attributes.address ?? "::"));
+    return bound.length > 0 && bound.every((address) => address !== undefined && address <= IPV4.high);
+}
+
 function checkConnections(model: Model, linter: Linter): void {
-    const { connections, space, surroundings } = model;
+    const { connections, space } = model;
     const { items, order } = connections;
     const stated = endsByDefault(items) ? items.length - 1 : items.length;
     const unlisted = (family: Lit): boolean =>
@@ -82,10 +87,8 @@ function checkConnections(model: Model, linter: Linter): void {
     }
     // A deny of one whole address family is meant as the final one.
     const [ipv4, ipv6] = [IPV4, IPV6].map((family) => space.inputs.fits(clientAddress(space), family));
-    const bound = surroundings.listeners.all.map(({ element }) => addressNumber(element.attributes.address ?? "::"));
-    const onlyIpv4 = bound.length > 0 && bound.every((address) => address !== undefined && address <= IPV4.high);
     const closed = (family: Lit): boolean => space.solver.possible(model.reachable, family) && !unlisted(family);
-    const open = onlyIpv4 ? undefined : closed(ipv4) ? "IPv6" : closed(ipv6) ? "IPv4" : undefined;
+    const open = listensOnIpv4Only(model) ? undefined : closed(ipv4) ? "IPv6" : closed(ipv6) ? "IPv4" : undefined;
     if (open) {
         report(items.find(narrowAllow)!, `an ${open} connection that matches no rule`);
     }

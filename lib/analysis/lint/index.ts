@@ -1,16 +1,20 @@
 import { covers, finding, Finding, findingAt } from "../../document/finding";
 import { printable } from "../../document/printable";
-import { PolicyDocument } from "../../document/tree";
+import { Located, PolicyDocument } from "../../document/tree";
 import { WitnessedFinding } from "../guarantees";
 import { OverBudget } from "../logic/variable";
+import { listed, remember } from "../model/elements";
 import { modelOf } from "../model/model";
+import { lintAdmitsNobody, lintFallsToDefault, lintShellByPassword } from "./access";
 import { lintCertificateTies, lintCredentials, lintRootByPassword } from "./admission";
 import { lintAlgorithms } from "./algorithms";
 import { lintAllowLists } from "./allow-lists";
+import { foldNotes } from "./fold";
 import { lintKeys } from "./keys";
 import { lintUndefinedData, lintUnreachable } from "./reachability";
 import { LINT_RULES, Linter } from "./rules";
-import { lintGroupOrder, lintServices } from "./services";
+import { lintGroupOrder, lintServices, servingRules } from "./services";
+import { lintLogging, lintLoginSettings, lintRevocation, lintRuleSettings } from "./settings";
 import { lintSeveralFields } from "./ties";
 
 export interface Review {
@@ -42,22 +46,32 @@ export function review(document: PolicyDocument, validation: readonly Finding[] 
             result.findings.push(found);
         }
     }
+    // Only now, so that accepting a note at one place hides no other.
+    const findings = foldNotes(result.findings);
     // A component cannot know which of its acceptances the including policy needs.
     for (const { rule, path, place } of [...unused].filter((one) => !one.place?.component)) {
         const known = Object.hasOwn(LINT_RULES, rule);
         const message = `No finding "${rule}"${path === undefined ? "" : ` at ${path}`} occurs, so this accepts nothing. Remove it, or correct its ${known ? "path" : "rule"}.`;
-        result.findings.push(finding("unused-acceptance", "info", message, "accept", place));
+        findings.push(finding("unused-acceptance", "info", message, "accept", place));
     }
-    return result;
+    return { ...result, findings };
 }
 
 function risks(document: PolicyDocument): WitnessedFinding[] {
     const model = modelOf(document);
     const findings: WitnessedFinding[] = [];
+    const stopped = new Map<Located, Map<string, Set<string>>>();
     const linter: Linter = {
         report(at, rule, message, { severity = "warning", witness } = {}) {
             const found = findingAt(at, rule, severity, printable(message));
             findings.push({ ...found, path: printable(found.path), ...(witness && { witness }) });
+        },
+        note(at, rule, message, witness) {
+            this.report(at, rule, message, { severity: "info", witness });
+        },
+        unfinished(at, rule, cause) {
+            const causes = remember(stopped, at, () => new Map<string, Set<string>>());
+            remember(causes, cause, () => new Set<string>()).add(`"${rule}"`);
         },
         ask(at, rule, question) {
             try {
@@ -66,8 +80,7 @@ function risks(document: PolicyDocument): WitnessedFinding[] {
                 if (!(error instanceof OverBudget)) {
                     throw error;
                 }
-                const message = `The check "${rule}" could not be finished here: ${error.message}. Simplify the patterns, or check it by hand.`;
-                this.report(at, "lint-incomplete", message, { severity: "info" });
+                this.unfinished(at, rule, `${error.message}. Simplify the patterns, or check it by hand.`);
             }
         },
     };
@@ -82,5 +95,18 @@ function risks(document: PolicyDocument): WitnessedFinding[] {
     lintServices(model, linter, dead);
     lintAlgorithms(model, linter);
     lintKeys(model, linter);
+    lintShellByPassword(model, linter);
+    lintFallsToDefault(model, linter);
+    lintAdmitsNobody(model, linter);
+    lintLogging(model, linter);
+    lintRevocation(model, linter);
+    lintLoginSettings(model, linter, dead);
+    lintRuleSettings(model, linter, servingRules(model, dead));
+    for (const [at, causes] of stopped) {
+        for (const [cause, rules] of causes) {
+            const checks = `The check${rules.size > 1 ? "s" : ""} ${listed([...rules])}`;
+            linter.note(at, "lint-incomplete", `${checks} could not be finished: ${cause}`);
+        }
+    }
     return findings;
 }

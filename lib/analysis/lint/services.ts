@@ -5,6 +5,7 @@ import { allows, bodyOf, cite, within } from "../model/elements";
 import { Model } from "../model/model";
 import { sftpElements } from "../model/rule";
 import { Groups } from "../model/services";
+import { givesSomething } from "./access";
 import { Linter } from "./rules";
 
 /** @param dead The rules that can never apply, about which nothing more is worth saying. */
@@ -28,13 +29,27 @@ export function lintServices(model: Model, linter: Linter, dead: ReadonlySet<Loc
             linter.report(rule, "silent-sftp", message);
         }
         const hasShell = within(rule, "terminal").every(allows) && !within(rule, "command").some(isForced);
-        const limits = within(rule, "tunnel-local", "tunnel-remote").some((at) => !allows(at) || within(at).length > 0);
+        // To deny all tunnels beside a shell is ordinary hardening. A list suggests that its users can reach nothing else.
+        const limits = within(rule, "tunnel-local", "tunnel-remote").some((at) => within(at).length > 0);
         if (hasShell && limits) {
             const message =
                 "This rule limits tunnels but gives a shell, in which users can set up their own forwarding. Deny the terminal if the limits must hold.";
-            linter.report(rule, "shell-defeats-tunnel-limits", message, { severity: "info" });
+            linter.note(rule, "shell-defeats-tunnel-limits", message);
         }
     }
+}
+
+/** The rules that can apply, and that give their users something. */
+export function servingRules(model: Model, dead: ReadonlySet<Located>): Located[] {
+    const { services, authentication } = model;
+    const used = new Set([
+        undefined,
+        ...services.groups.filter((group) => !dead.has(group)).map(({ element }) => element.attributes.name),
+        ...authentication.levels.map(({ state }) => state.group?.element.attributes["set-group"]),
+    ]);
+    return services.rules.filter(
+        (rule) => !dead.has(rule) && used.has(rule.element.attributes.group) && givesSomething(model, rule),
+    );
 }
 
 export function lintGroupOrder({ assumed, authentication, services, space }: Model, linter: Linter): void {

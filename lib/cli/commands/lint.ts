@@ -9,6 +9,7 @@ import { findingsIn, printFindings, statusOf } from "./findings";
 interface LintOptions extends SourceOptions {
     readonly json?: boolean;
     readonly sarif?: boolean;
+    readonly strict?: boolean;
 }
 
 export function lintCommand(): Command {
@@ -16,6 +17,7 @@ export function lintCommand(): Command {
         .description("validate, and find the risks in a valid policy; status 1 on a warning or an error")
         .argument("<source...>", SOURCE_HELP)
         .option("--json", "print { findings }")
+        .option("--strict", "status 1 on a note too")
         .addOption(new Option("--sarif", "print a SARIF 2.1.0 log, for code-scanning tools").conflicts("json"));
     return withSourceOptions(command).action(async (sources: string[], options: LintOptions) => {
         const result = await findingsIn(sources, options, reviewer());
@@ -26,7 +28,7 @@ export function lintCommand(): Command {
         } else {
             printFindings(result, options.json);
         }
-        process.exitCode = statusOf(result, ({ severity }) => severity !== "info");
+        process.exitCode = statusOf(result, ({ severity }) => severity !== "info" || options.strict === true);
     });
 }
 

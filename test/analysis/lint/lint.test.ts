@@ -1,14 +1,15 @@
 import assert from "node:assert/strict";
 import { explain } from "../../../lib/analysis/explain";
-import { lint, review } from "../../../lib/analysis/lint";
+import { review } from "../../../lib/analysis/lint";
 import { toSarif } from "../../../lib/analysis/lint/sarif";
 import { CA, deny, group, KEYS, NO_SHELL, NO_TUNNELS, Parts, policy, select, SFTP } from "../support";
+import { lint } from "./support";
 
 const summary = (parts: Parts) => lint(policy(parts)).map(({ severity, rule, path }) => `${severity} ${rule} ${path}`);
 const from = (name: string, address: string, action = "allow") =>
     `<connection name="${name}" action="${action}">${select(`ip address="${address}"`)}</connection>`;
 const REST = '<connection name="rest" action="deny"/>';
-const LAST = `<rule>${SFTP}</rule>`;
+const LAST = `<rule idle-timeout="9">${SFTP}</rule>`;
 const ruleFor = (name: string, content = "") => `<rule group="${name}">${SFTP}${content}</rule>`;
 const BLOCK = "authentication-methods/authentication[1]";
 
@@ -33,7 +34,7 @@ describe("lint", () => {
         [
             "a rule after a catch-all",
             { connections: REST + from("late", "10.0.0.1") },
-            ["warning unreachable-rule connections/connection[late]"],
+            ["warning unreachable-rule connections/connection[late]", "info admits-nobody connections"],
         ],
         ["a final deny that nobody reaches", { connections: from("all", "0.0.0.0/0,::/0") + REST }, []],
         [
@@ -88,6 +89,7 @@ describe("lint", () => {
             [
                 "warning unreachable-rule authentication-methods/authentication[2]",
                 `warning undefined-data ${BLOCK}/selector/certificate`,
+                "info admits-nobody authentication-methods",
             ],
         ],
         [
@@ -147,9 +149,10 @@ describe("lint", () => {
             ["warning no-final-rule services/rule[a]"],
         ],
         ["silence on SFTP", { services: "<rule/>" }, ["warning silent-sftp services/rule[1]"]],
+        ["no tunnels beside a shell", { services: `<rule>${SFTP}${NO_TUNNELS}</rule>` }, []],
         [
             "tunnel limits with a shell",
-            { services: `<rule>${SFTP}${NO_TUNNELS}</rule>` },
+            { services: `<rule>${SFTP}<tunnel-local><dst port="22"/></tunnel-local></rule>` },
             ["info shell-defeats-tunnel-limits services/rule[1]"],
         ],
         [
@@ -168,17 +171,25 @@ describe("lint", () => {
         [
             "root by password",
             { auth: "<authentication><auth-password/></authentication>" },
-            [`warning root-by-password ${BLOCK}`],
+            [`warning root-by-password ${BLOCK}`, `info shell-by-password ${BLOCK}`],
         ],
-        ["root by the built-in methods", { auth: "" }, ["warning root-by-password secsh-server"]],
+        [
+            "root by the built-in methods",
+            { auth: "" },
+            ["warning root-by-password secsh-server", "info shell-by-password secsh-server"],
+        ],
         [
             "root by a password over keyboard-interactive",
             {
                 auth: "<authentication><auth-keyboard-interactive><submethod-password/></auth-keyboard-interactive></authentication>",
             },
-            [`warning root-by-password ${BLOCK}`],
+            [`warning root-by-password ${BLOCK}`, `info shell-by-password ${BLOCK}`],
         ],
-        ["root refused by id", { auth: `${deny('user id="0"')}<authentication><auth-password/></authentication>` }, []],
+        [
+            "root refused by id",
+            { auth: `${deny('user id="0"')}<authentication><auth-password/></authentication>` },
+            ["info shell-by-password authentication-methods/authentication[2]"],
+        ],
         [
             "root by key and password",
             {
@@ -238,7 +249,7 @@ describe("lint", () => {
             { rule: "silent-sftp", path: "services/rule[a]", reason: "No SFTP is installed." },
             { rule: "silent-ftp", reason: "Misspelt." },
         ];
-        const services = `${group("a", 'user name="a"')}${group("ab", 'user name="ab"')}<rule group="a"/><rule group="ab"/>${LAST}`;
+        const services = `${group("a", 'user name="a"')}${group("ab", 'user name="ab"')}<rule group="a" idle-timeout="9"/><rule group="ab" idle-timeout="9"/>${LAST}`;
         const result = review({ ...policy({ services }), accepted });
         assert.deepEqual(
             result.findings.map(({ rule, path }) => `${rule} ${path}`),

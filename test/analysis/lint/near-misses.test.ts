@@ -2,9 +2,9 @@
 import assert from "node:assert/strict";
 import * as tectia from "../../../lib";
 import { explain } from "../../../lib/analysis/explain";
-import { lint } from "../../../lib/analysis/lint";
 import { CA, Parts, policy, select, SFTP } from "../support";
 import { AS_ROOT, block, certificate, chain, KEY, PASSWORD } from "../fragments";
+import { lint } from "./support";
 
 describe("lint, on near misses", () => {
     const children = (...contents: string[]): Parts => ({
@@ -34,7 +34,9 @@ describe("lint, on near misses", () => {
             "a deny by port": connections("10.0.0.0/8", 'interface port="22" address="10.0.0.9"'),
             "a deny of IPv4 alone": connections("10.0.0.0/8", 'ip address="0.0.0.0/0"'),
         },
-        "root-by-password": { "set-user": { auth: AS_ROOT, services: `<rule group="su">${SFTP}</rule>` } },
+        "root-by-password,shell-by-password": {
+            "set-user": { auth: AS_ROOT, services: `<rule group="su">${SFTP}</rule>` },
+        },
         "lint-incomplete": { "an extension": { params: '<settings foo="x"/>', ...chain(PASSWORD) } },
         "several-fields": {
             "two fields": children(select(certificate("corp", "ca-list"), certificate("CN=%username%"))),

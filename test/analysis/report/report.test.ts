@@ -18,8 +18,8 @@ describe("the report", () => {
             .replace(/\s+/g, " ");
 
     it("shows the matrix, the chains, the guarantees and what was accepted", async () => {
-        const accept = [{ rule: "shell-defeats-tunnel-limits", reason: "Admins are trusted." }];
-        const html = await tectia.report(office({ accept }));
+        const accept = [{ rule: "no-grace-time", reason: "The link is slow." }];
+        const html = await tectia.report(office({ accept, loginGraceTimeSeconds: 0 }));
         const text = textOf(html);
         assert.match(
             text,
@@ -28,7 +28,7 @@ describe("the report", () => {
         assert.match(text, /admins member of wheel [^¶]*from 10.0.0.0\/8 publickey [^¶]*Yes Yes No No No No No ¶/);
         assert.match(textOf(/<svg[^]*?<\/svg>/.exec(html)![0]), /If: privileged Refuse/);
         assert.match(text, /Proved outside-shell [^¶]*Exception: from 10.0.0.0\/8 Reason: Shells stay inside/);
-        assert.match(text, /Accepted shell-defeats-tunnel-limits [^¶]*Accepted because: Admins are trusted/);
+        assert.match(text, /Accepted no-grace-time [^¶]*Accepted because: The link is slow/);
         assert.match(text, /Assumptions .*\[any-group\]/);
         assert.doesNotMatch(html, /https?:|<script|<link|url\(/);
     });
