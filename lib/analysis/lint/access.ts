@@ -42,7 +42,7 @@ export function givesSomething(model: Model, rule: Located | undefined): boolean
 
 export function lintAdmitsNobody(model: Model, linter: Linter): void {
     const { space, root } = model;
-    const never = (claim: Lit): boolean => !space.solver.possible(model.possible("login"), claim);
+    const never = (claim: Lit): boolean => !space.solver.possible(model.arriving("login"), claim);
     linter.ask(root, "admits-nobody", () => {
         const served = model.served((rule) => constant(givesSomething(model, rule)));
         if (!never(model.overall(model.admits, served.whole))) {
