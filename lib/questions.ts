@@ -16,6 +16,11 @@ export interface ReportOptions {
      * @default the policy's name, if it has one
      */
     readonly title?: string;
+    /**
+     * The day that the page is dated, as `YYYY-MM-DD`.
+     * @default that of `SOURCE_DATE_EPOCH` if it is set, else today, in UTC
+     */
+    readonly date?: string;
 }
 
 const syntheses = new WeakMap<Policy, Synthesis>();
@@ -98,10 +103,10 @@ export async function diff(oldPolicy: Policy, newPolicy: Policy): Promise<Policy
 
 /**
  * One self-contained HTML page for an auditor. It shows no secret.
- * @throws PolicyError for a policy whose format is not valid.
+ * @throws PolicyError for a policy whose format is not valid, and a RangeError for an option that is not.
  */
 export async function report(policy: Policy, options: ReportOptions = {}): Promise<string> {
     const { document, findings } = await analysable(policy);
     const { renderReport } = module.require("./analysis/report") as typeof import("./analysis/report");
-    return renderReport(document, findings, options.title ?? policy.name);
+    return renderReport(document, findings, { ...options, title: options.title ?? policy.name });
 }

@@ -5,7 +5,7 @@ import { stripMarkers } from "./load-marker";
 import { decode } from "./read/decode";
 import { Doctype, readDoctype } from "./read/doctype";
 import { Entities, lineEndsOf } from "./read/entities";
-import { IncludeLoader, localIncludes } from "./read/includes";
+import { IncludeLoader, localIncludes, SourceFile } from "./read/includes";
 import { lineAt, refuse } from "./read/refusal";
 import { TreeBuilder } from "./read/tree-builder";
 import { PolicyDocument } from "./tree";
@@ -26,6 +26,8 @@ export interface ReadDocument extends PolicyDocument {
     readonly findings: readonly Finding[];
     /** The marker of `proveLoad` that was taken out. */
     readonly marker?: string;
+    /** The files that it includes, as they were read. */
+    readonly includes?: readonly SourceFile[];
 }
 
 /**
@@ -36,7 +38,9 @@ export function readXml(source: string | Uint8Array, options: ReadOptions = {}):
     const { file } = options;
     const text = decode(source, file);
     const doctype = readDoctype(text, file);
-    const load = options.loadInclude ?? localIncludes(file, options.includeDirs);
+    const loadInclude = options.loadInclude ?? localIncludes(file, options.includeDirs);
+    const includes: SourceFile[] = [];
+    const load: IncludeLoader = (systemId) => includes[includes.push(loadInclude(systemId)) - 1];
     const entities = new Entities(doctype?.entities ?? new Map(), options.configDir ?? CONFIG_DIRECTORY, load);
     // The space keeps a misplaced XML declaration misplaced.
     const body = doctype
@@ -65,7 +69,7 @@ export function readXml(source: string | Uint8Array, options: ReadOptions = {}):
         findings.push(finding("entity", "warning", message, "DOCTYPE", root.place));
     }
     const marker = options.keepMarkers ? undefined : stripMarkers(root);
-    return { root, dtdPath, findings, ...(marker && { marker }) };
+    return { root, dtdPath, findings, ...(marker && { marker }), ...(includes.length > 0 && { includes }) };
 }
 
 function checkDoctype(doctype: Doctype, standalone: boolean, text: string, file?: string): Finding[] {

@@ -4,45 +4,44 @@ import { child, childrenNamed, PolicyDocument } from "../../document/tree";
 import { readCertificate } from "../../keys/certificate";
 import { kindOfKey } from "../../keys/public-keys";
 import { visible } from "../model/elements";
-import { badge, Content, lines, Markup, markup, small, table } from "./html";
+import { badge, lines, markup, plain, row, small } from "./html";
+import { entry, Section } from "./section";
 
-const NOT_READ = "Its file is on the host, and was not read.";
+const UNKNOWN = badge("unknown", "Unknown");
 
-/** Nothing for a policy that has neither. */
-export function inventory({ root }: PolicyDocument): Markup {
+export function managedKeys({ root }: PolicyDocument): Section {
     const folders = new Map(managedIn(root).flatMap((managed) => (managed.isKeys ? [[managed.name, managed]] : [])));
-    const keys = [...folders.values()].flatMap(({ label, element: { content } }): Content[][] =>
-        content
+    const entries = [...folders.values()].map(({ label, element: { content } }) => {
+        const keys = content
             ? keysIn(content).map((key) => {
                   const { words, isWeak } = kindOfKey(key);
-                  return [label, lines([words, isWeak && badge("bad", "Weak")]), key.fingerprint];
+                  return [[words, isWeak && [" ", badge("bad", "Weak")]], markup`<code>${key.fingerprint}</code>`];
               })
-            : [[label, badge("unknown", "Unknown"), NOT_READ]],
-    );
-    const authorities = childrenNamed(child(child(root, "params"), "cert-validation"), "ca-certificate").map(
-        (element): Content[] => {
-            const content = contentOf(element);
-            const found = content && readCertificate(content);
-            const why = content
-                ? "It does not parse as a certificate."
-                : lines([NOT_READ, small(visible(element, "file"))]);
-            return [
-                visible(element, "name"),
-                found
-                    ? lines([found.expires, found.hasExpired && badge("bad", "Expired")])
-                    : badge("unknown", "Unknown"),
-                found ? lines([found.subject, small(`SHA-256 ${found.x509.fingerprint256}`)]) : why,
-            ];
-        },
-    );
-    return markup`${
-        keys.length > 0 &&
-        markup`<h2>Keys</h2>
-<p>These are the managed keys. Keys that lie in accounts' home folders are not listed.</p>
-${table("results", ["Account", "Kind", "Fingerprint"], keys)}`
-    }${
-        authorities.length > 0 &&
-        markup`<h2>Certificate authorities</h2>
-${table("results", ["Name", "Expires", "Certificate"], authorities)}`
-    }`;
+            : [[UNKNOWN, "Its folder is on the host, and was not read."]];
+        return { name: label, rows: markup`${keys.map((cells) => row([label, ...cells]))}` };
+    });
+    return {
+        title: "Managed keys",
+        intro: "Keys that lie elsewhere, as in accounts' home folders, are not listed.",
+        kind: "list",
+        headings: ["Account", "Kind", "Fingerprint"],
+        entries,
+    };
+}
+
+/** @param date The day by which an expiry is judged. */
+export function authorities({ root }: PolicyDocument, date: string): Section {
+    const entries = childrenNamed(child(child(root, "params"), "cert-validation"), "ca-certificate").map((element) => {
+        const content = contentOf(element);
+        const found = content && readCertificate(content);
+        const why = content
+            ? "It does not parse as a certificate."
+            : `Its file is on the host, and was not read: ${visible(element, "file")}`;
+        return entry(visible(element, "name"), [
+            visible(element, "name"),
+            found ? [found.expires, found.expires < date && [" ", badge("bad", "Expired")]] : UNKNOWN,
+            found ? lines([found.subject, small(plain(`SHA-256 ${found.x509.fingerprint256}`))]) : why,
+        ]);
+    });
+    return { title: "Certificate authorities", kind: "list", headings: ["Name", "Expires", "Certificate"], entries };
 }

@@ -1,5 +1,4 @@
 // Who gets which service, from where and by which methods.
-import { formatPlace } from "../../document/finding";
 import { Located, pathOf } from "../../document/tree";
 import { FALSE, TRUE } from "../logic/circuit";
 import { OverBudget } from "../logic/variable";
@@ -9,9 +8,10 @@ import { Model } from "../model/model";
 import { extensionsOutsideRules } from "../model/space";
 import { START } from "../model/state";
 import { isPrivileged } from "../model/tests";
-import { Content, lines, Markup, markup, small, table } from "./html";
-import { Row, rowsOf } from "./rows";
-import { serviceCell } from "./service-cell";
+import { badge, bold, Content, lines, Markup, markup, row, small, source } from "./html";
+import { Audience, audiencesOf, Row, rowWords } from "./rows";
+import { Section } from "./section";
+import { serviceCell, ServiceCell } from "./service-cell";
 import { WaysIn } from "./ways-in";
 
 const COLUMNS: readonly (readonly [ServiceKind, string])[] = [
@@ -24,31 +24,73 @@ const COLUMNS: readonly (readonly [ServiceKind, string])[] = [
     ["remote", "Remote tunnels"],
 ];
 
-/** The three cells that say who comes to a row. Undefined when nobody does. */
-type Admission = (row: Row) => { privilege?: string; where: Content; methods: Content } | undefined;
+const HEADINGS = ["Who", "From where", "By which methods", ...COLUMNS.map(([, title]) => title)];
 
-export function matrix(model: Model): Markup {
-    const { rows, admission } = orWhyNot(
+/** Who comes to a row. Undefined when nobody does. */
+type Admission = (row: Row) => { privilege?: Content; places: readonly string[]; methods: Content } | undefined;
+
+export interface Matrix {
+    readonly section: Section;
+    /** Those that some login may get to, each with the titles of its risky columns. */
+    readonly served: readonly { readonly name: string; readonly rule?: Located; readonly risks: readonly string[] }[];
+}
+
+export function matrix(model: Model): Matrix {
+    const { audiences, admission } = orWhyNot(
         () => admissionOf(model),
-        (unknown) => ({ rows: rowsOf(model, () => TRUE), admission: () => unknown }),
+        (unknown) => ({ audiences: audiencesOf(model, () => TRUE), admission: () => unknown }),
     );
-    const cells = new Map<Located | undefined, Content[]>();
-    const body = rows.map((row) => {
-        const { name, who, rule } = row;
-        const noRule = model.services.section ? "no rule applies" : "built-in services";
-        const source = rule ? formatPlace(rule.element.place) || pathOf(rule) : noRule;
-        const found = orWhyNot(
-            () => admission(row),
-            (unknown) => unknown,
+    const cells = new Map<Located | undefined, ServiceCell[]>();
+    const served: Matrix["served"][number][] = [];
+    const entries = audiences.map((audience) => {
+        const { name, rule } = audience;
+        const services = (): ServiceCell[] =>
+            remember(cells, rule, () => COLUMNS.map(([kind]) => serviceCell(model, rule, kind)));
+        const admitted = audience.rows.map((one) =>
+            orWhyNot(
+                () => admission(one),
+                (unknown) => unknown,
+            ),
         );
-        const heading = lines([markup`<b>${name}</b>`, who, small(found?.privilege), small(source)]);
-        if (!found) {
-            return [heading, "No login gets here", "", ...COLUMNS.map(() => "")];
+        if (admitted.some(Boolean)) {
+            const risks = COLUMNS.filter((_column, index) => services()[index].isRisky).map(([, title]) => title);
+            served.push({ name, rule, risks });
         }
-        const services = remember(cells, rule, () => COLUMNS.map(([kind]) => serviceCell(model, rule, kind)));
-        return [heading, found.where, found.methods, ...services];
+        const noRule = model.services.section ? "no rule applies" : "built-in services";
+        const place = source(rule?.element.place, rule ? pathOf(rule) : noRule);
+        return { name, rows: rowsOf(audience, admitted, place, services) };
     });
-    return table("matrix", ["Who", "From where", "By which methods", ...COLUMNS.map(([, title]) => title)], body);
+    const intro = markup`A login gets the first row that it fits, and nothing from any other. ${badge("bad", "Yes")} marks a grant that nothing confines: it has no jail, and no list of programs or hosts.`;
+    return { section: { title: "Who gets what", intro, kind: "matrix", headings: HEADINGS, entries }, served };
+}
+
+function rowsOf(
+    audience: Audience,
+    admitted: readonly ReturnType<Admission>[],
+    place: Markup,
+    services: () => readonly ServiceCell[],
+): Markup {
+    const said = admitted.map((found) => found && markup`${found.privilege} ${found.methods}`.text);
+    const rows = audience.rows.map((one, index) => {
+        const found = admitted[index];
+        const [brief, full] = [rowWords(one), rowWords(one, Infinity)];
+        const who = audience.who ?? brief.who;
+        const heading = [bold(audience.name), lines([who]), small(found?.privilege), index === 0 && place];
+        const places = found?.places ?? [];
+        const where = brief.where
+            ? [lines([brief.where]), !places.includes("") && places.map(small)]
+            : lines(places);
+        const cells = !found
+            ? [heading, [lines([brief.where]), "No login gets here"]]
+            : said[index] === said[index - 1]
+              ? [who, where, small(`Methods and services as in the row above, of ${audience.name}`)]
+              : [heading, where, found.methods, ...services().map(({ html }) => html)];
+        // A long list would fill pages in its narrow column.
+        const isCut = brief.who !== full.who || brief.where !== full.where;
+        const whole = small(`In full: ${[full.who, full.where].filter(Boolean).join(", ")}`);
+        return [row(cells, HEADINGS.length), isCut && row([whole], HEADINGS.length)];
+    });
+    return markup`${rows}`;
 }
 
 function orWhyNot<Result>(work: () => Result, instead: (unknown: ReturnType<Admission>) => Result): Result {
@@ -58,35 +100,34 @@ function orWhyNot<Result>(work: () => Result, instead: (unknown: ReturnType<Admi
         if (!(error instanceof OverBudget)) {
             throw error;
         }
-        return instead({ where: `Not worked out: ${error.message}`, methods: "perhaps any, listed below" });
+        return instead({ places: [`Not worked out: ${error.message}`], methods: "perhaps any, listed below" });
     }
 }
 
-function admissionOf(model: Model): { rows: Row[]; admission: Admission } {
+function admissionOf(model: Model): { audiences: Audience[]; admission: Admission } {
     const { space } = model;
     const { circuit, solver } = space;
     const waysIn = new WaysIn(model);
     const elevated = waysIn.ending((state) => (state.account ? isPrivileged(space, state) : FALSE));
     const connects = [model.possible("login"), model.connects(() => TRUE, "as known")];
     const more = extensionsOutsideRules(model.root).length > 0 && "and perhaps otherwise, by an extension";
-    const admission: Admission = ({ fits, arrivals, where }) => {
+    const admission: Admission = (one) => {
+        const { fits, arrivals } = one;
         // The row's own selectors come first, or the search would try each connection rule against them.
         const goals = [fits, ...connects, circuit.any(arrivals)];
         if (!solver.possible(...goals)) {
-            return more ? { where: "Only by an extension", methods: "perhaps any, by an extension" } : undefined;
+            return more ? { places: ["Only by an extension"], methods: "perhaps any, by an extension" } : undefined;
         }
         const privilege = solver.possible(...goals, isPrivileged(space, START))
-            ? "privileged users too"
+            ? bold("privileged users too")
             : solver.possible(...goals, elevated)
-              ? "set-user may make the session privileged"
+              ? bold("set-user may make the session privileged")
               : `no privileged user${more ? ", unless by an extension" : ""}`;
-        const places = waysIn.places(goals);
-        const besides = places.filter((place) => place !== "anywhere").map((place) => small(`if also ${place}`));
         return {
             privilege,
-            where: lines(where ? [where, ...besides] : places),
-            methods: lines([...waysIn.chains(goals), more]),
+            places: waysIn.places(goals, rowWords(one).where ? fits : undefined),
+            methods: lines([...waysIn.chains(goals, [fits, ...connects]), more]),
         };
     };
-    return { rows: rowsOf(model, waysIn.ending), admission };
+    return { audiences: audiencesOf(model, waysIn.ending), admission };
 }

@@ -1,14 +1,23 @@
 // What one service rule says to one kind of request, as a cell of the matrix.
-import { Located } from "../../document/tree";
+import { attribute, Located } from "../../document/tree";
 import { not, TRUE } from "../logic/circuit";
-import { serviceDetails } from "../logins/wording";
+import { endpointWords, serviceDetails } from "../logins/wording";
+import { applicationKeys } from "../model/commands";
 import { ServiceKind } from "../model/decision";
+import { within } from "../model/elements";
 import { Model } from "../model/model";
+import { isJail, sftpElements } from "../model/rule";
 import { START } from "../model/state";
 import { isPrivileged } from "../model/tests";
-import { badge, lines, Markup, markup, small } from "./html";
+import { badge, Content, lines, Markup, markup, small, Tone } from "./html";
 
-export function serviceCell(model: Model, rule: Located | undefined, kind: ServiceKind): Markup {
+export interface ServiceCell {
+    readonly html: Markup;
+    /** Whether it is granted, or may be, with nothing to confine it. */
+    readonly isRisky: boolean;
+}
+
+export function serviceCell(model: Model, rule: Located | undefined, kind: ServiceKind): ServiceCell {
     const { space } = model;
     const { circuit, solver } = space;
     const privileged = circuit.atoms[isPrivileged(space, START) >> 1]!.variable;
@@ -20,14 +29,18 @@ export function serviceCell(model: Model, rule: Located | undefined, kind: Servi
             : decided;
     const notes = small(rule && lines(details(rule, kind)));
     if (!solver.possible(granted)) {
-        return markup`${badge("no", "No")}${kind === "sftp" && notes}`;
+        return { html: markup`${badge("no", "No")}${kind === "sftp" && notes}`, isRisky: false };
     }
+    const cell = (tone: Tone, word: string, more?: Content): ServiceCell => {
+        const isRisky = !isConfined(rule, kind, word === "Yes");
+        return { html: markup`${badge(isRisky && tone !== "unknown" ? "bad" : tone, word)}${notes}${more}`, isRisky };
+    };
     if (!solver.possible(not(granted))) {
-        return markup`${badge("yes", "Yes")}${notes}`;
+        return cell("yes", "Yes");
     }
     const doubts = [...circuit.variablesOf(granted)].filter((variable) => space.doubts.has(variable));
     if (doubts.length === 0) {
-        return markup`${badge("limited", "Limited")}${notes}`;
+        return cell("limited", "Limited");
     }
     // It is limited only if some request is surely granted, and some surely refused.
     const readings = [[], [true]].map((answer) =>
@@ -36,8 +49,21 @@ export function serviceCell(model: Model, rule: Located | undefined, kind: Servi
     const limited = solver.possible(...readings) && solver.possible(...readings.map(not));
     const questions = new Set(doubts.map((one) => /\[[\w-]+\]$/.exec(space.doubts.get(one)!.text)?.[0] ?? ""));
     return limited
-        ? markup`${badge("limited", "Limited")}${notes}${small(`in part unknown ${[...questions].join(" ")}`)}`
-        : markup`${badge("unknown", "Unknown")}${notes}`;
+        ? cell("limited", "Limited", small(`in part unknown ${[...questions].join(" ")}`))
+        : cell("unknown", "Unknown");
+}
+
+/** Whether each element that grants it has a jail or, unless all is granted, names its programs or hosts. */
+function isConfined(rule: Located | undefined, kind: ServiceKind, grantsAll: boolean): boolean {
+    const name = kind === "terminal" || kind === "command" ? kind : `tunnel-${kind}`;
+    const elements = rule && kind === "sftp" ? sftpElements(rule) : within(rule, name);
+    const granting = elements.filter(({ element }) => attribute(element, "action") !== "deny");
+    const namesHost = ({ element }: Located): boolean => !/^(\*|.*\/0]?):[^:]*$/.test(endpointWords(element));
+    const namesTargets = (at: Located): boolean => {
+        const ends = within(at, "dst", "listen");
+        return kind === "command" ? applicationKeys(at).length > 0 : ends.length > 0 && ends.every(namesHost);
+    };
+    return granting.length > 0 && granting.every((at) => isJail(at.element) || (!grantsAll && namesTargets(at)));
 }
 
 /** The other subsystems have no column of their own. */

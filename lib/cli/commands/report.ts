@@ -1,13 +1,12 @@
 import { basename } from "node:path";
 import { Command } from "commander";
-import { FleetReview } from "../../analysis/lint/fleet";
 import type * as analysis from "../../analysis/report";
-import type * as survey from "../../analysis/survey";
+import { SourceFile } from "../../document/read/includes";
 import { EXIT, printMessage, printResult, Unanswerable } from "../outcome";
 import {
     documentIn,
-    Fleet,
     fleetOf,
+    Member,
     readEach,
     SOURCE_HELP,
     SourceOptions,
@@ -16,44 +15,54 @@ import {
 } from "../sources";
 import { reviewer } from "./lint";
 
+interface ReportFlags extends SourceOptions {
+    readonly title?: string;
+    readonly date?: string;
+}
+
 export function reportCommand(): Command {
     const command = new Command("report")
         .description("print one self-contained HTML page that tells an auditor who can do what")
         .argument("<source...>", SOURCE_HELP)
-        .option("--title <text>", "what the page calls the policy (default: the file's name)");
-    return withSourceOptions(command).action(
-        async (sources: string[], options: SourceOptions & { readonly title?: string }) => {
-            const fleet = await fleetOf(sources, options);
-            const title = options.title ?? options.host ?? (sources.length > 1 ? "" : basename(sources[0]));
-            await (fleet.isMany ? reportFleet : reportOne)(fleet, options, title);
-        },
-    );
+        .option("--title <text>", "what the page calls the policy (default: the file's name)")
+        .option("--date <day>", "the page's date, as YYYY-MM-DD (default: that of SOURCE_DATE_EPOCH, or today)");
+    return withSourceOptions(command).action(async (sources: string[], options: ReportFlags) => {
+        const title = options.title ?? options.host ?? (sources.length > 1 ? "" : basename(sources[0]));
+        const report = newReport({ title, date: options.date });
+        const fleet = await fleetOf(sources, options);
+        const review = reviewer();
+        let read = 0;
+        const unread = await readEach(fleet, options, async (member) => {
+            const { document } = await documentIn(member);
+            report.add({ host: member.host, document, review: await review(member), files: filesOf(member) });
+            read++;
+        });
+        if (!fleet.isMany && unread.length > 0) {
+            throw unread[0].error;
+        }
+        unreadLines(unread).forEach(printMessage);
+        if (read === 0) {
+            throw new Unanswerable("No source could be read, so there is no report.");
+        }
+        printResult(fleet.isMany ? report.ofFleet(unread) : report.ofOne());
+        process.exitCode = unread.length > 0 ? EXIT.unanswered : EXIT.fine;
+    });
 }
 
-const report = (): typeof analysis => module.require("../../analysis/report") as typeof analysis;
-
-async function reportOne(fleet: Fleet, options: SourceOptions, title: string): Promise<void> {
-    const [unread] = await readEach(fleet, options, async (member) => {
-        const { document, findings } = await documentIn(member);
-        printResult(report().renderReport(document, findings, title));
-    });
-    if (unread) {
-        throw unread.error;
+function newReport(heading: analysis.Heading): analysis.Report {
+    const { Report } = module.require("../../analysis/report") as typeof analysis;
+    try {
+        return new Report(heading);
+    } catch (error) {
+        throw error instanceof RangeError ? new Unanswerable(error.message) : error;
     }
 }
 
-async function reportFleet(fleet: Fleet, options: SourceOptions, title: string): Promise<void> {
-    const variants = new (module.require("../../analysis/survey") as typeof survey).Variants();
-    const [reviews, review] = [new FleetReview(), reviewer()];
-    const unread = await readEach(fleet, options, async (member) => {
-        reviews.add(member.host, await review(member));
-        variants.add(member.host, (await documentIn(member)).document);
-    });
-    unreadLines(unread).forEach(printMessage);
-    const listed = variants.list();
-    if (listed.length === 0) {
-        throw new Unanswerable("No source could be read, so there is no report.");
+function filesOf(member: Member): SourceFile[] {
+    if (!member.file) {
+        return [];
     }
-    printResult(report().renderFleetReport({ variants: listed, reviews, unread }, title));
-    process.exitCode = unread.length > 0 ? EXIT.unanswered : EXIT.fine;
+    const { root, includes = [] } = member.file;
+    const distinct = new Map(includes.map((one) => [one.file, one]));
+    return [{ file: root.place?.file ?? member.host, bytes: member.bytes }, ...distinct.values()];
 }
