@@ -9,9 +9,11 @@ export class Markup {
 
 export type Content = Markup | string | number | false | undefined | readonly Content[];
 
-/** A word that holds an IPv4 or IPv6 address, or is a host's name. A longer one could not fit on a page. */
-const ADDRESS = /\d\.\d+\.\d+\.\d|:[\da-f]*:|^[\w*?-]+(\.[\w*?-]+)+(:[\d*-]+)?\.?$/i;
+/** A word that holds an IPv4 or IPv6 address, or is a host's name or a mail address. A longer one could not fit on a page. */
+const ADDRESS = /\d\.\d+\.\d+\.\d|:[\da-f]*:|^([\w%.-]+@)?[\w*?-]+(\.[\w*?-]+)+(:[\d*-]+)?\.?$/i;
 const LONGEST_ADDRESS = 90;
+/** A longer path may break after a slash. */
+const LONG_PATH = 20;
 
 const escaped = (text: string): string => text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 
@@ -22,11 +24,14 @@ function render(content: Content): string {
     if (Array.isArray(content)) {
         return content.map(render).join("");
     }
-    return printable(String(content === false ? "" : (content ?? ""))).replace(/[^ ,;()"]+|"/g, (word) =>
-        word.length <= LONGEST_ADDRESS && ADDRESS.test(word)
-            ? `<span class="address">${escaped(word)}</span>`
-            : escaped(word),
-    );
+    return printable(String(content === false ? "" : (content ?? ""))).replace(/[^ ,;()"]+|"/g, renderWord);
+}
+
+function renderWord(word: string): string {
+    if (word.length <= LONGEST_ADDRESS && ADDRESS.test(word)) {
+        return `<span class="address">${escaped(word)}</span>`;
+    }
+    return word.length > LONG_PATH ? escaped(word).replace(/\b\//g, "/<wbr>") : escaped(word);
 }
 
 export function markup(parts: TemplateStringsArray, ...contents: Content[]): Markup {
@@ -57,10 +62,11 @@ export function small(content: Content): Markup | undefined {
     return content ? markup`<small>${content}</small>` : undefined;
 }
 
-/** Where something was written. */
+/** Where something was written. The page names the folders of XML files once, with their digests. */
 export function source(place: Place | undefined, otherwise = ""): Markup {
     const component = place?.component && `component ${place.component}`;
-    return markup`<cite>${plain([component, formatPlace(place) || otherwise].filter(Boolean).join(", "))}</cite>`;
+    const line = formatPlace(place).replace(/^.*[\\/](?=[^\\/]*\.xml:\d+$)/, "");
+    return markup`<cite>${plain([component, line || otherwise].filter(Boolean).join(", "))}</cite>`;
 }
 
 /** Equal for markup that says the same, wherever it was written. */

@@ -6,7 +6,7 @@ import { listNames } from "../../host-lists";
 import { whoWords } from "../logins/wording";
 import { allows, remember, visible, within } from "../model/elements";
 import { Model } from "../model/model";
-import { badge, bold, Content, lines, markup, row, small, source, withoutSources } from "./html";
+import { badge, bold, Content, lines, markup, row, source, withoutSources } from "./html";
 import { entry, Entry, Section } from "./section";
 
 /** A setting's value in one place. */
@@ -28,7 +28,7 @@ const MOST_SCOPES = 20;
 const ALGORITHMS = { cipher: "Ciphers", mac: "MACs", kex: "Key exchange", "hostkey-algorithm": "Host key algorithms" };
 
 const unknown = (why: string): Content => [badge("unknown", "Unknown"), " ", why];
-const BUILT_IN_LIST = unknown("The server's built-in list, which depends on its release.");
+const BUILT_IN_LIST = unknown("The list depends on the server's release");
 
 /** An element that is left out counts as one with no attributes. */
 const orEmpty = (at: Located | undefined, name: string): Element => at?.element ?? { name, attributes: {}, children: [] };
@@ -63,7 +63,7 @@ export function settings(model: Model, served: readonly Served[]): Section {
     const idle = served.map(({ name, rule }) =>
         rule || !services.section
             ? valueOf(orEmpty(rule, "rule"), "idle-timeout", limit, name)
-            : { words: unknown("No service rule applies."), scope: name },
+            : { words: unknown("No service rule applies"), scope: name },
     );
     const fips = (mode: string): string => (mode === "fips" ? "On" : "Off");
     const all: [string, Value[]][] = [
@@ -79,7 +79,7 @@ export function settings(model: Model, served: readonly Served[]): Section {
     ];
     return {
         title: "Settings",
-        intro: "The values that take effect. One marked “built-in” is not written in the policy.",
+        intro: "The values that take effect. One marked “(built-in)” is not written in the policy.",
         kind: "settings",
         headings: ["Setting", "Value", "For"],
         entries: all.flatMap(([name, values]) => (values.length > 0 ? entryOf(name, values) : [])),
@@ -95,7 +95,7 @@ function entryOf(name: string, values: readonly Value[]): Entry {
         const scopes = [...new Set(some.flatMap(({ scope }) => scope ?? []))];
         const cells = [
             index === 0 && bold(name),
-            [words, !from && small("built-in")],
+            [words, !from && " (built-in)"],
             [listNames(scopes, MOST_SCOPES) || "the whole server", from && scopes.length <= 1 && source(from.place)],
         ];
         return row(cells, cells.length, index > 0 ? "further" : undefined);
@@ -131,13 +131,13 @@ function logging({ params }: Model): Value[] {
         const where = facility === "discard" ? badge("bad", "Discarded") : `Facility ${facility}, severity ${severity}`;
         return { words: where, scope: visible(element, TEXT).replaceAll(" ", ", ") || "no event", from: element };
     });
-    const rest = unknown("Each event's built-in facility and severity, which are known only in part.");
+    const rest = unknown("Each event keeps its own facility and severity");
     return [...written, { words: rest, scope: written.length > 0 ? "all other events" : "all events" }];
 }
 
 function banner(element: Element | undefined): Value {
     if (!element) {
-        return { words: "None is set." };
+        return { words: "None" };
     }
     const quoted = (text: string): Content => markup`<q>${lines(text.trim().split(/\s*\n\s*/))}</q>`;
     const isHidden = isSecret(element, "file") || managedOn(element)?.isSecret;
@@ -152,7 +152,7 @@ function revocation({ params }: Model): Value[] {
     const [validation] = within(params, "cert-validation");
     const issuers = within(validation, "ca-certificate");
     if (issuers.length === 0) {
-        return [{ words: "No certificate authority is set, so there is nothing to check." }];
+        return [{ words: "No certificate authority, so nothing to check" }];
     }
     const lists = issuers.flatMap(({ element }) => {
         const scope = visible(element, "name");
@@ -202,7 +202,7 @@ function signatures(model: Model): Value[] {
     const KEY = "signature-algorithms";
     const listOf = (element: Element, scope?: string): Value => valueOf(element, KEY, (text) => text.replace(/\s*,\s*/g, ", "), scope);
     const general = within(model.params, "settings").filter(({ element }) => KEY in element.attributes);
-    const rest = general.length > 0 ? unknown("The whole server's list, or the built-in one.") : BUILT_IN_LIST;
+    const rest = general.length > 0 ? unknown("The whole server's list may or may not apply") : BUILT_IN_LIST;
     return [
         ...general.map(({ element }) => listOf(element)),
         ...methodsOf(model, "auth-publickey").map(({ element, scope }) => (KEY in element.attributes ? listOf(element, scope) : { words: rest, scope })),

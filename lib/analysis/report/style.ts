@@ -22,8 +22,9 @@ tr.long { break-inside: auto; }
 tr.same td { color: #505a67; font-style: italic; }
 .address, .badge, code { white-space: nowrap; }
 .summary td:first-child { width: 12%; font-weight: 600; }
-.matrix th:nth-child(1) { width: 21%; }
-.matrix th:nth-child(2), .matrix th:nth-child(3) { width: 17%; }
+.matrix th:nth-child(1) { width: 18%; }
+.matrix th:nth-child(2) { width: 17%; }
+.matrix th:nth-child(3) { width: 21%; }
 .matrix th:nth-child(6) { width: 14%; }
 .results th:first-child { width: 9%; }
 .results th:nth-child(2) { width: 27%; }

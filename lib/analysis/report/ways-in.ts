@@ -20,6 +20,7 @@ const MOST_SEARCHES = 100;
 /** The rows share this many steps for each search for a further way, so that the page takes linear time. */
 const LISTING_STEPS = 500_000;
 const LEAST_STEPS = 50;
+const LEAST_WIDE_STEPS = 10_000;
 
 const stepWords = ({ elements }: Step): string => listed([...new Set(elements.map(methodWords))], "or");
 
@@ -31,6 +32,8 @@ export class WaysIn {
     private readonly ways: Ways;
     private readonly pick: WayPick;
     private readonly lister: Solver;
+    /** For the few rows that no selector narrows, whose users may meet every block. */
+    private readonly wideLister: Solver;
     /** The ways that end at each block. Where no method leads apart from another, a login has all of them or none. */
     private readonly alike?: Map<Located | undefined, Way[]>;
     private readonly like = new Map<string, Way[]>();
@@ -44,6 +47,7 @@ export class WaysIn {
         const rows = services.groups.reduce((sum, group) => sum + within(group, "selector").length, 1);
         const steps = Math.ceil(LISTING_STEPS / rows);
         this.lister = new Solver(space.circuit, Math.max(LEAST_STEPS, steps));
+        this.wideLister = new Solver(space.circuit, Math.max(LEAST_WIDE_STEPS, steps));
         if (!hasForks(authentication)) {
             const alike = (this.alike = new Map<Located | undefined, Way[]>());
             this.ways.all.forEach((way) => remember(alike, endingOf(way).parent, () => []).push(way));
@@ -60,7 +64,7 @@ export class WaysIn {
         const { items, order, matches } = this.model.connections;
         const { found, rest } = this.search(goals, (holds) => {
             const index = order.winner(holds);
-            return { key: index, item: index, regions: [order.wins(index)] };
+            return { key: index, item: index, region: order.wins(index) };
         });
         const words = (index: number | undefined): string => {
             const who = index !== undefined && whoWords(items[index]);
@@ -76,9 +80,13 @@ export class WaysIn {
 
     /** @param given What is true of all the row's users, whether or not they get in. */
     chains(goals: readonly Lit[], given: readonly Lit[]): Content[] {
+        const met = new Set<string>();
         const { found, rest } = this.search(goals, (holds) => {
             const way = this.ways.taken(holds, (one) => holds(this.picked(one)))!;
-            return { key: pathOf(way), item: way, regions: [this.regionOf(way), this.likeRegion(way)] };
+            // Most rows have one account at most, and need not pay for the blocks of all.
+            const region = met.has(this.keyOf(way)) ? this.likeRegion(way) : this.regionOf(way);
+            met.add(this.keyOf(way));
+            return { key: pathOf(way), item: way, region };
         });
         const order = ([{ levels }]: Way[]): number => levels[1].parent?.position ?? 0;
         const chains = [...found.values()].map((ways) => this.alike?.get(endingOf(ways[0]).parent) ?? ways);
@@ -149,23 +157,23 @@ export class WaysIn {
         return this.alike ? TRUE : this.pick.is(way);
     }
 
-    /** Looks for logins until the regions of those found take in all. */
+    /** Looks for logins until the regions of those found take in all. The first goal is the row's own selector. */
     private search<Key, Item>(
         goals: readonly Lit[],
-        describe: (holds: (lit: Lit) => boolean) => { key: Key; item: Item; regions: Lit[] },
+        describe: (holds: (lit: Lit) => boolean) => { key: Key; item: Item; region: Lit },
     ): { found: Map<Key, Item[]>; rest: string[] } {
         const found = new Map<Key, Item[]>();
         const taken: Lit[] = [];
-        let searches = 0;
+        const lister = goals[0] === TRUE ? this.wideLister : this.lister;
         try {
-            for (let { solver } = this.model.space; solver.possible(...goals, ...taken); solver = this.lister) {
+            for (let { solver } = this.model.space; solver.possible(...goals, ...taken); solver = lister) {
                 const { candidate } = solver;
-                const { key, item, regions } = describe((lit) => candidate.holds(lit));
-                if (++searches > MOST_SEARCHES || (found.size === MOST_LISTED && !found.has(key))) {
+                const { key, item, region } = describe((lit) => candidate.holds(lit));
+                if (taken.length === MOST_SEARCHES || (found.size === MOST_LISTED && !found.has(key))) {
                     return { found, rest: ["and by further rules, listed below"] };
                 }
                 remember(found, key, () => []).push(item);
-                taken.push(...[...new Set(regions)].map(not));
+                taken.push(not(region));
             }
             return { found, rest: [] };
         } catch (error) {
