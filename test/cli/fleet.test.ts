@@ -125,7 +125,7 @@ describe("tectia-policy, on a fleet", () => {
         assert.deepEqual(hosts("ca-not-tied"), [FLEET.map(({ host }) => host)]);
         assert.equal(page.stdout.match(/<b>ca-not-tied</g)!.length, 1);
         assert.equal(
-            page.stdout.match(/<h2>Who gets what/g)!.length,
+            page.stdout.match(/<h1 class="part">Variant/g)!.length,
             new Set(FLEET.map(({ variant }) => variant)).size,
         );
     });

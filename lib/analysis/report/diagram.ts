@@ -59,7 +59,7 @@ function boxOf(run: readonly Located[]): Box {
         : [outcome(allows(block), children.length > 0)];
     const title =
         run.length > 1
-            ? `${block.position} to ${run.at(-1)!.position}. One block an account`
+            ? `${block.position} to ${run.at(-1)!.position}. A block for each account`
             : `${block.position}. ${name}`;
     return { title: title.trim(), facts, next: [...boxesOf(children), ...ends] };
 }

@@ -2,7 +2,7 @@
 import { Finding } from "../../document/finding";
 import { SourceFile } from "../../document/read/includes";
 import { PolicyDocument } from "../../document/tree";
-import { count, listNames } from "../../host-lists";
+import { count, firstLines, listNames } from "../../host-lists";
 import { guaranteeResults } from "../guarantees";
 import { premises } from "../guarantees/premises";
 import { Review, review } from "../lint";
@@ -46,6 +46,9 @@ export function renderReport(document: PolicyDocument, validation: readonly Find
     return report.ofOne();
 }
 
+/** A matrix with this much markup fills some five pages, and comes after the verdicts. */
+const LONG_MATRIX = 50_000;
+
 interface Part {
     readonly access: Matrix;
     /** The sections after the matrix, the same ones for every policy. */
@@ -84,10 +87,12 @@ export class Report {
         const summary: Content[][] = [
             ["Host", name],
             ["Made from", [digestLines(digests), small(digestNotes(digests))]],
-            ["Unconfined", riskWords(access)],
+            ["Unconfined grants", riskWords(access)],
             ...counts,
         ];
-        return this.page(summary, variants, markup`${warning}${whole([access.section, ...sections, ...details])}`);
+        const isLong = access.section.entries.reduce((sum, { rows }) => sum + rows.text.length, 0) > LONG_MATRIX;
+        const first = isLong ? [...sections, access.section] : [access.section, ...sections];
+        return this.page(summary, variants, markup`${warning}${whole([...first, ...details])}`);
     }
 
     /** At least one host must have been added. */
@@ -98,13 +103,13 @@ export class Report {
         const { counts, sections } = this.verdicts((hosts) => hostWords(hosts, variants));
         const missing = unread.length > 0 && [" ", badge("bad", `${unread.length} more not read`)];
         const risks = parts.map(({ access }) => riskWords(access));
-        const others = [...new Set(risks)].slice(1).map((words) => {
+        const byVariant = [...new Set(risks)].map((words) => {
             const numbers = risks.flatMap((one, index) => (one === words ? String(index + 1) : []));
-            return `In variant ${listNames(numbers, 20)}: ${words}`;
+            return numbers.length === risks.length ? words : `Variant ${listNames(numbers, 20)}: ${words}`;
         });
         const summary: Content[][] = [
             ["Hosts", [`${this.hosts.length}, in ${count(variants.length, "variant")}.`, missing]],
-            ["Unconfined", lines([risks[0], ...others])],
+            ["Unconfined grants", lines(firstLines(byVariant, 8))],
             ...counts,
         ];
         const bodies = variants.map(({ hosts }, index) => {
@@ -129,6 +134,7 @@ ${whole([hostsSection(this.hosts, variants)])}`;
                 connections(model),
                 diagram(model),
                 authorities(document, this.date),
+                access.lists,
                 managedKeys(document),
             ],
             warning:
@@ -199,7 +205,7 @@ function tally(claims: readonly Claim[]): Content {
 
 function riskWords({ served }: Matrix): string {
     const risky = served.filter(({ risks }) => risks.length > 0).map(({ name, risks }) => `${name} (${risks.join(", ")})`);
-    return risky.length > 0 ? `${listNames(risky, 8)}.` : "No row of “Who gets what” has such a grant.";
+    return risky.length > 0 ? `${listNames(risky, 8)}.` : "None is marked in “Who gets what”.";
 }
 
 function assumptionsOf(document: PolicyDocument): string[] {

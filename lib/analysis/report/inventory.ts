@@ -23,7 +23,7 @@ export function managedKeys({ root }: PolicyDocument): Section {
     return {
         title: "Managed keys",
         intro: "Keys that lie elsewhere, as in accounts' home folders, are not listed.",
-        kind: "list",
+        kind: "list keys",
         headings: ["Account", "Kind", "Fingerprint"],
         entries,
     };

@@ -10,7 +10,7 @@ import { START } from "../model/state";
 import { isPrivileged } from "../model/tests";
 import { badge, bold, Content, lines, Markup, markup, row, small, source } from "./html";
 import { Audience, audiencesOf, Row, rowWords } from "./rows";
-import { Section } from "./section";
+import { entry, Section } from "./section";
 import { serviceCell, ServiceCell } from "./service-cell";
 import { WaysIn } from "./ways-in";
 
@@ -24,6 +24,7 @@ const COLUMNS: readonly (readonly [ServiceKind, string])[] = [
     ["remote", "Remote tunnels"],
 ];
 
+const MOST_NAMED = 12;
 const HEADINGS = ["Who", "From where", "By which methods", ...COLUMNS.map(([, title]) => title)];
 
 /** Who comes to a row. Undefined when nobody does. */
@@ -31,6 +32,7 @@ type Admission = (row: Row) => { privilege?: Content; places: readonly string[];
 
 export interface Matrix {
     readonly section: Section;
+    readonly lists: Section;
     /** Those that some login may get to, each with the titles of its risky columns. */
     readonly served: readonly { readonly name: string; readonly rule?: Located; readonly risks: readonly string[] }[];
 }
@@ -61,7 +63,7 @@ export function matrix(model: Model): Matrix {
         return { name, rows: rowsOf(audience, admitted, place, services) };
     });
     const intro = markup`A login gets the first row that it fits, and nothing from any other. ${badge("bad", "Yes")} marks a grant that nothing confines: it has no jail, and no list of programs or hosts.`;
-    return { section: { title: "Who gets what", intro, kind: "matrix", headings: HEADINGS, entries }, served };
+    return { section: { title: "Who gets what", intro, kind: "matrix", headings: HEADINGS, entries }, lists: longLists(audiences), served };
 }
 
 function rowsOf(
@@ -73,7 +75,7 @@ function rowsOf(
     const said = admitted.map((found) => found && markup`${found.privilege} ${found.methods}`.text);
     const rows = audience.rows.map((one, index) => {
         const found = admitted[index];
-        const [brief, full] = [rowWords(one), rowWords(one, Infinity)];
+        const brief = rowWords(one, MOST_NAMED);
         const who = audience.who ?? brief.who;
         const heading = [bold(audience.name), lines([who]), small(found?.privilege), index === 0 && place];
         const places = found?.places ?? [];
@@ -85,12 +87,20 @@ function rowsOf(
             : said[index] === said[index - 1]
               ? [who, where, small(`Methods and services as in the row above, of ${audience.name}`)]
               : [heading, where, found.methods, ...services().map(({ html }) => html)];
-        // A long list would fill pages in its narrow column.
-        const isCut = brief.who !== full.who || brief.where !== full.where;
-        const whole = small(`In full: ${[full.who, full.where].filter(Boolean).join(", ")}`);
-        return [row(cells, HEADINGS.length), isCut && row([whole], HEADINGS.length)];
+        return row(cells, HEADINGS.length);
     });
     return markup`${rows}`;
+}
+
+/** The lists that would fill pages in a narrow column. */
+function longLists(audiences: readonly Audience[]): Section {
+    const entries = audiences.flatMap(({ name, rows }) =>
+        rows.flatMap((one) => {
+            const [brief, full] = [MOST_NAMED, Infinity].map((most) => Object.values(rowWords(one, most)).filter(Boolean).join(", "));
+            return brief === full ? [] : entry(name, [name, small(full)]);
+        }),
+    );
+    return { title: "Long lists of “Who gets what”, in full", kind: "list", headings: ["Group", "Who"], entries };
 }
 
 function orWhyNot<Result>(work: () => Result, instead: (unknown: ReturnType<Admission>) => Result): Result {

@@ -24,8 +24,8 @@ export function entry(name: string, cells: readonly Content[]): Entry {
 
 export function table(kind: string, headings: readonly string[], rows: Content): Markup {
     const head = headings.map((heading) => markup`<th scope="col">${heading}</th>`);
-    return markup`<table class="${kind}">${head.length > 0 && markup`<thead><tr>${head}</tr></thead>`}
-<tbody>${rows}</tbody></table>\n`;
+    return markup`<div><table class="${kind}">${head.length > 0 && markup`<thead><tr>${head}</tr></thead>`}
+<tbody>${rows}</tbody></table></div>\n`;
 }
 
 function titled({ title, intro, kind, headings }: Section, rows: readonly Markup[]): Markup {
@@ -59,7 +59,7 @@ function difference(section: Section, base: Section, baseName: string): Markup {
             end++;
         }
         const [first, last] = [section.entries[start], section.entries[end - 1]];
-        const run = first === last ? first.name : `${first.name} to ${last.name}`;
+        const run = first === last ? first.name : `${end - start} entries, from “${first.name}” to “${last.name}”`;
         rows.push(at === undefined ? first.rows : row([`As in ${baseName}: ${run}`], section.headings.length, "same"));
     }
     const [kept, names] = [new Set(keys), new Set(section.entries.map(({ name }) => name))];

@@ -6,7 +6,7 @@ import { listNames } from "../../host-lists";
 import { whoWords } from "../logins/wording";
 import { allows, remember, visible, within } from "../model/elements";
 import { Model } from "../model/model";
-import { badge, bold, Content, lines, markup, row, source, withoutSources } from "./html";
+import { badge, bold, Content, lines, markup, row, source } from "./html";
 import { entry, Entry, Section } from "./section";
 
 /** A setting's value in one place. */
@@ -54,8 +54,7 @@ function nameOf({ element, position, parent }: Located): string {
     if (element.attributes.name !== undefined) {
         return visible(element, "name");
     }
-    const isNested = parent?.element.name === element.name;
-    return isNested ? `a block in ${nameOf(parent).replace(/^a block in /, "")}` : `${element.name} ${position}`;
+    return parent?.element.name === element.name ? nameOf(parent) : `${element.name} ${position}`;
 }
 
 export function settings(model: Model, served: readonly Served[]): Section {
@@ -89,7 +88,7 @@ export function settings(model: Model, served: readonly Served[]): Section {
 /** Each distinct value once, with all that have it. */
 function entryOf(name: string, values: readonly Value[]): Entry {
     const alike = new Map<string, Value[]>();
-    values.forEach((value) => remember(alike, `${!value.from} ${withoutSources(markup`${value.words}`)}`, () => []).push(value));
+    values.forEach((value) => remember(alike, `${!value.from} ${markup`${value.words}`.text}`, () => []).push(value));
     const rows = [...alike.values()].map((some, index) => {
         const [{ words, from }] = some;
         const scopes = [...new Set(some.flatMap(({ scope }) => scope ?? []))];

@@ -21,7 +21,7 @@ tr, li, .box { break-inside: avoid; }
 tr.long { break-inside: auto; }
 tr.same td { color: #505a67; font-style: italic; }
 .address, .badge, code { white-space: nowrap; }
-.summary td:first-child { width: 12%; font-weight: 600; }
+.summary td:first-child { width: 15%; font-weight: 600; }
 .matrix th:nth-child(1) { width: 18%; }
 .matrix th:nth-child(2) { width: 17%; }
 .matrix th:nth-child(3) { width: 21%; }
@@ -51,5 +51,5 @@ tr.same td { color: #505a67; font-style: italic; }
 .box.refuse { background: #fff; }
 html { font-size: 14px; }
 @page { size: landscape; margin: 11mm 11mm 14mm; @bottom-right { content: "Page " counter(page) " of " counter(pages); font: 9px system-ui, sans-serif; } }
-@media print { html, body { font-size: 10.5px; } body { max-width: none; margin: 0; padding: 0; print-color-adjust: exact; } th, td { padding: 3px 5px; } }
+@media print { html, body { font-size: 10.5px; } body { max-width: none; margin: 0; padding: 0; print-color-adjust: exact; } th, td { padding: 3px 5px; } div:has(> .keys tr:nth-child(40)) { columns: 2; } }
 `);

@@ -1,6 +1,6 @@
 // From where, and by which methods, the logins of one row get in. Each is listed, or the cell says that there may be more.
 import { Located } from "../../document/tree";
-import { Lit, not, TRUE } from "../logic/circuit";
+import { FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { Solver } from "../logic/solver";
 import { OverBudget } from "../logic/variable";
 import { methodWords, selectorWords, whoWords } from "../logins/wording";
@@ -20,7 +20,6 @@ const MOST_SEARCHES = 100;
 /** The rows share this many steps for each search for a further way, so that the page takes linear time. */
 const LISTING_STEPS = 500_000;
 const LEAST_STEPS = 50;
-const LEAST_WIDE_STEPS = 10_000;
 
 const stepWords = ({ elements }: Step): string => listed([...new Set(elements.map(methodWords))], "or");
 
@@ -32,8 +31,6 @@ export class WaysIn {
     private readonly ways: Ways;
     private readonly pick: WayPick;
     private readonly lister: Solver;
-    /** For the few rows that no selector narrows, whose users may meet every block. */
-    private readonly wideLister: Solver;
     /** The ways that end at each block. Where no method leads apart from another, a login has all of them or none. */
     private readonly alike?: Map<Located | undefined, Way[]>;
     private readonly like = new Map<string, Way[]>();
@@ -47,7 +44,6 @@ export class WaysIn {
         const rows = services.groups.reduce((sum, group) => sum + within(group, "selector").length, 1);
         const steps = Math.ceil(LISTING_STEPS / rows);
         this.lister = new Solver(space.circuit, Math.max(LEAST_STEPS, steps));
-        this.wideLister = new Solver(space.circuit, Math.max(LEAST_WIDE_STEPS, steps));
         if (!hasForks(authentication)) {
             const alike = (this.alike = new Map<Located | undefined, Way[]>());
             this.ways.all.forEach((way) => remember(alike, endingOf(way).parent, () => []).push(way));
@@ -143,10 +139,14 @@ export class WaysIn {
 
     /** The logins that take this way, or the same way through another account's block. */
     private likeRegion(way: Way): Lit {
-        const key = this.keyOf(way);
-        return remember(this.regions, key, () =>
-            this.model.space.circuit.any(this.like.get(key)!.map((one) => this.regionOf(one))),
-        );
+        // Level by level, so that what the accounts' blocks have in common is one condition.
+        const from = (ways: readonly Way[], depth: number): Lit => {
+            const onward = new Map<number | undefined, Way[]>();
+            ways.forEach((one) => remember(onward, one.levels[depth + 1]?.parent?.position, () => []).push(one));
+            const through = (index: number): Lit => (onward.has(index + 1) ? from(onward.get(index + 1)!, depth + 1) : FALSE);
+            return ways[0].levels[depth].choice.order.select(through, onward.has(undefined) ? this.picked(way) : FALSE);
+        };
+        return remember(this.regions, this.keyOf(way), () => from(this.like.get(this.keyOf(way))!, 0));
     }
 
     private keyOf(way: Way): string {
@@ -157,16 +157,15 @@ export class WaysIn {
         return this.alike ? TRUE : this.pick.is(way);
     }
 
-    /** Looks for logins until the regions of those found take in all. The first goal is the row's own selector. */
+    /** Looks for logins until the regions of those found take in all. */
     private search<Key, Item>(
         goals: readonly Lit[],
         describe: (holds: (lit: Lit) => boolean) => { key: Key; item: Item; region: Lit },
     ): { found: Map<Key, Item[]>; rest: string[] } {
         const found = new Map<Key, Item[]>();
         const taken: Lit[] = [];
-        const lister = goals[0] === TRUE ? this.wideLister : this.lister;
         try {
-            for (let { solver } = this.model.space; solver.possible(...goals, ...taken); solver = lister) {
+            for (let { solver } = this.model.space; solver.possible(...goals, ...taken); solver = this.lister) {
                 const { candidate } = solver;
                 const { key, item, region } = describe((lit) => candidate.holds(lit));
                 if (taken.length === MOST_SEARCHES || (found.size === MOST_LISTED && !found.has(key))) {

@@ -3,14 +3,11 @@ import assert from "node:assert/strict";
 import { renderReport } from "../../../lib/analysis/report";
 import { CA, group, Parts, policy, policyIn, select, SFTP } from "../support";
 import { AS_ROOT, block, certificate, command, KEY, PASSWORD, rule } from "../fragments";
+import { rowsUnder } from "./page";
 
 describe("the report, on near misses", () => {
     const row = (parts: Parts, name: string): string =>
-        renderReport(policy(parts), [])
-            .split("</tr>")
-            .find((html) => html.includes(`<b>${name}</b>`))!
-            .replace(/<[^>]*>/g, " ")
-            .replace(/\s+/g, " ");
+        rowsUnder(renderReport(policy(parts), []), "Who gets what").find((text) => text.startsWith(`${name} `))!;
 
     it("says that set-user may give privilege", () => {
         assert.match(
@@ -30,6 +27,7 @@ describe("the report, on near misses", () => {
         const html = renderReport(policyIn("key-alone"), []);
         const ways = [
             ...html
+.split('class="matrix"')[1]
                 .split("</tr>")[1]
                 .split("<td>")[3]
                 .matchAll(/<div>([^<]*)/g),

@@ -1,0 +1,86 @@
+// The command's report: what it says that it was made from, and a fleet.
+import assert from "node:assert/strict";
+import { createHash } from "node:crypto";
+import { bankFleet, RADIUS_SECRET } from "../../../practice/bank";
+import { useProject } from "../../support/project";
+import { KEYS, xmlOf } from "../support";
+import { rowsUnder, textOf } from "./page";
+
+const sha256 = (text: string) => createHash("sha256").update(text).digest("hex");
+const including = (file: string, xml: string) => `<!DOCTYPE secsh-server [<!ENTITY part SYSTEM "${file}">]>\n${xml}`;
+const radius = (secret: string) =>
+    `<authentication><auth-keyboard-interactive><submethod-radius><radius-server address="r"><radius-shared-secret>${secret}</radius-shared-secret></radius-server></submethod-radius></auth-keyboard-interactive></authentication>`;
+
+describe("tectia-policy report", () => {
+    const project = useProject();
+    const report = (line: string, env = {}) => project().cli(["report", ...line.split(" ")], env);
+    const digestsIn = (html: string) => html.match(/\b[\da-f]{64}\b/g) ?? [];
+
+    it("gives the digest of each file that was read, and of a module's XML", async () => {
+        const main = including("keys.xml", xmlOf({ auth: "&part;" })).replaceAll("\n", "\r\n");
+        project().write("split/main.xml", main);
+        project().write("split/keys.xml", KEYS);
+        project().write("p.js", 'const t = require("pulumi-tectia"); module.exports = new t.Policy({ include: [t.baseline()] });');
+        const [split, program, xml] = await Promise.all([report("split/main.xml"), report("p.js"), project().cli(["synth", "p.js"])]);
+        assert.deepEqual(digestsIn(split.stdout), [sha256(main), sha256(KEYS)]);
+        assert.deepEqual(digestsIn(program.stdout), [sha256(xml.stdout)]);
+    });
+
+    it("gives no digest that turns on a secret, wherever that stands", async () => {
+        const pages = await Promise.all(
+            ["one", "two"].map((secret) => {
+                const write = (name: string, text: string) => project().write(`${secret}/${name}`, text);
+                write("inline.xml", xmlOf({ auth: radius(secret) }));
+                write("included.xml", including("secret.txt", xmlOf({ auth: radius("&part;") })));
+                write("secret.txt", secret);
+                write("comment.xml", xmlOf({ auth: `<!-- ${radius(secret)} -->${KEYS}` }));
+                write(
+                    "managed.js",
+                    `const t = require("pulumi-tectia"), { secret } = require("@pulumi/pulumi");
+                    module.exports = new t.Policy({ banner: { file: t.managedFile("b", { text: secret("hush ${secret}") }) } });`,
+                );
+                return report(`${secret} ${secret}/managed.js`);
+            }),
+        );
+        const [one, two] = pages.map(({ stdout }) => digestsIn(stdout));
+        assert.equal(new Set(one).size, 3, pages[0].stderr);
+        assert.deepEqual(one, two);
+        assert.deepEqual(rowsUnder(pages[0].stdout, "Hosts and files").map((row) => row.endsWith("without secrets")), [true, true, true, true]);
+        assert.match(pages[0].stdout, /would let a guess at the secret be tested/);
+        assert.doesNotMatch(pages[0].stdout, /hush/);
+    });
+
+    it("is dated by --date or SOURCE_DATE_EPOCH, and then repeats itself", async () => {
+        project().write("plain.xml", xmlOf({}));
+        const [byEpoch, byFlag, bad] = await Promise.all([
+            report("plain.xml", { SOURCE_DATE_EPOCH: "1700000000" }),
+            report("plain.xml --date 2023-11-14", { SOURCE_DATE_EPOCH: "1" }),
+            report("plain.xml", { SOURCE_DATE_EPOCH: "soon" }),
+        ]);
+        assert.match(textOf(byEpoch.stdout), /Date 2023-11-14 ¶ Host plain/);
+        assert.equal(byFlag.stdout, byEpoch.stdout);
+        assert.deepEqual([bad.status, bad.stdout], [2, ""]);
+        assert.match(bad.stderr, /^SOURCE_DATE_EPOCH is "soon"\. Set it to/);
+    });
+
+    it("names every host of a fleet, and shows of a variant only what differs", async () => {
+        const fleet = bankFleet(4);
+        fleet.forEach(({ host, xml }) => project().write(`fleet/${host}.xml`, xml));
+        project().write("fleet/short.xml", fleet[0].xml.replace(/<group name="partner-acme">[^]*?<\/group>/, ""));
+        project().write("fleet/torn.xml", "<secsh-server>");
+        const { stdout, status } = await report("fleet");
+        assert.equal(status, 2);
+        assert.match(textOf(stdout), /Hosts 5, in 4 variants\. 1 more not read ▲[^]*Not read ▲ torn/);
+        assert.deepEqual(
+            rowsUnder(stdout, "Hosts and files").map((row) => row.split(" ", 2).join(" ")),
+            ["sftp01 1", "sftp02 2", "sftp03 1", "sftp04 3", "short 4"],
+        );
+        const [, , , revoked, short] = stdout.split('<h1 class="part">');
+        const [before, added, after] = rowsUnder(revoked, "Who gets what");
+        assert.equal(before, "As in variant 1: 10 entries, from “admins” to “partner-halcyon”");
+        assert.match(added, /^partner-initech user sftp_initech/);
+        assert.equal(after, "As in variant 1: 8 entries, from “partner-ironwood” to “Everyone else”");
+        assert.match(textOf(short), /Not here, but in variant 1: partner-acme\./);
+        assert.ok(!stdout.includes(RADIUS_SECRET));
+    });
+});
