@@ -9,7 +9,7 @@ import { Synthesis, synthesize } from "./constructs/synthesis/synthesize";
 import { hasErrors, PolicyError } from "./document/finding";
 import { isStandard, noSuchStandard, StandardName } from "./schema/standards";
 
-/** How a report is headed. */
+/** How a report is headed, and what it adds. */
 export interface ReportOptions {
     /**
      * What the page calls the policy.
@@ -21,6 +21,11 @@ export interface ReportOptions {
      * @default that of `SOURCE_DATE_EPOCH` if it is set, else today, in UTC
      */
     readonly date?: string;
+    /**
+     * The standards whose controls it shows, beside those that the policy includes.
+     * @default none
+     */
+    readonly standards?: readonly StandardName[];
 }
 
 const syntheses = new WeakMap<Policy, Synthesis>();

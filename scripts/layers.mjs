@@ -30,7 +30,7 @@ const LAYERS = {
     "analysis/guarantees": LOGINS,
     "analysis/lint": [...LOGINS, "analysis/guarantees"],
     "analysis/audit": [...LOGINS, "analysis/guarantees", "analysis/lint"],
-    "analysis/report": [...LOGINS, "analysis/guarantees", "analysis/lint", "analysis/survey"],
+    "analysis/report": [...LOGINS, "analysis/guarantees", "analysis/lint", "analysis/audit", "analysis/survey"],
     "analysis/survey": [...LOGINS, "analysis/diff"],
     "analysis/who": LOGINS,
 

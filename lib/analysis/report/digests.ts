@@ -33,7 +33,9 @@ const anywhere = (element: Element, test: (element: Element) => boolean): boolea
     test(element) || element.children.some((nested) => anywhere(nested, test));
 
 const holdsSecret = (element: Element): boolean =>
-    [...Object.keys(element.attributes), TEXT].some((name) => written(element, name)?.trim() && isSecret(element, name));
+    [...Object.keys(element.attributes), TEXT].some(
+        (name) => written(element, name)?.trim() && isSecret(element, name),
+    );
 
 const waits = (element: Element): boolean => element.pending?.some((name) => !isSecret(element, name)) ?? false;
 

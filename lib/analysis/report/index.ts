@@ -1,18 +1,21 @@
 // One HTML page, which needs nothing else, on one policy or on a fleet. The answer comes first, and long lists last.
 import { Finding } from "../../document/finding";
 import { SourceFile } from "../../document/read/includes";
-import { PolicyDocument } from "../../document/tree";
+import { PolicyDocument, StatedAssumption } from "../../document/tree";
 import { count, firstLines, listNames } from "../../host-lists";
+import { isStandard, noSuchStandard, StandardName, STANDARDS } from "../../schema/standards";
+import { audit } from "../audit";
 import { guaranteeResults } from "../guarantees";
 import { premises } from "../guarantees/premises";
 import { Review, review } from "../lint";
 import { FleetReview } from "../lint/fleet";
+import { describeAssumed } from "../logins/assumed";
 import { SERVICE_KINDS } from "../model/decision";
-import { listed } from "../model/elements";
+import { listed, remember, signature } from "../model/elements";
 import { describeAssumptions } from "../model/facts";
 import { modelOf } from "../model/model";
 import { Variant, Variants } from "../survey";
-import { Claim, Claims, findingClaim, guaranteeClaims } from "./claims";
+import { assumedClaims, Claims, controlClaims, findingClaim, guaranteeClaims } from "./claims";
 import { reportDate } from "./date";
 import { diagram } from "./diagram";
 import { digestNotes, digestsOf } from "./digests";
@@ -20,13 +23,15 @@ import { Host, hostsSection, hostWords, Unread, variantsSection, digestLines } f
 import { badge, Content, lines, Markup, markup, plain, row, small } from "./html";
 import { authorities, managedKeys } from "./inventory";
 import { Matrix, matrix } from "./matrix";
-import { differences, entry, Section, table, whole } from "./section";
+import { differences, Section, table, whole } from "./section";
 import { connections, settings } from "./settings";
 import { STYLE } from "./style";
 
-export interface Heading {
+export interface Options {
     readonly title?: string;
     readonly date?: string;
+    /** Beside those that a policy includes. */
+    readonly standards?: readonly StandardName[];
 }
 
 /** One host's policy, which must be valid. */
@@ -40,8 +45,8 @@ export interface Subject {
 }
 
 /** @param validation The document's findings from validation. */
-export function renderReport(document: PolicyDocument, validation: readonly Finding[], heading: Heading = {}): string {
-    const report = new Report(heading);
+export function renderReport(document: PolicyDocument, validation: readonly Finding[], options: Options = {}): string {
+    const report = new Report(options);
     report.add({ document, review: review(document, validation) });
     return report.ofOne();
 }
@@ -62,27 +67,53 @@ export class Report {
     private readonly hosts: Host[] = [];
     private readonly variants = new Variants();
     private readonly reviews = new FleetReview();
-    private readonly guarantees = new Claims();
-    private readonly assumptions = new Set<string>();
+    private readonly guarantees = new Claims({ title: "Guarantees", headings: ["Result", "Name", "Promise"] });
+    private readonly assumed = new Claims({
+        title: "Assumed of the accounts",
+        intro: "The policy's owner says so, and nothing here checks it. The proofs, findings and rows of this page leave out any account that contradicts it.",
+        headings: ["Status", "Name", "Assumption"],
+    });
+    private readonly controls = new Map<StandardName, Claims>();
+    private readonly assumedBy = new Map<string, readonly StatedAssumption[]>();
+    /** The unconfirmed facts that proofs rest on. */
+    private readonly premises = new Set<string>();
 
-    /** @throws RangeError for a heading that is not valid. */
-    constructor(private readonly heading: Heading) {
-        this.date = reportDate(heading.date);
+    /** @throws RangeError for an option that is not valid. */
+    constructor(private readonly options: Options) {
+        this.date = reportDate(options.date);
+        const wrong = [options.standards ?? []].flat().filter((name) => !isStandard(name));
+        if (wrong.length > 0) {
+            throw new RangeError(`Cannot make the report: ${noSuchStandard(wrong[0])}`);
+        }
     }
 
     add({ host = "", document, review: reviewed, files }: Subject): void {
+        // Whatever can fail comes first, so that a host is either whole or absent.
+        const standards = new Set(
+            [document.standards?.map(({ name }) => name) ?? [], this.options.standards ?? []].flat(),
+        );
+        const audits = [...standards].map((name) => ({ name, controls: audit(document, name) }));
         const [digests, guarantees] = [digestsOf(document, files), guaranteeClaims(document)];
-        this.variants.add(host, document);
+        // Hosts are grouped by what their servers do, whatever their owners assume.
+        this.variants.add(host, document.assumed?.length ? { ...document, assumed: [] } : document);
+        this.assumedBy.set(host, document.assumed ?? []);
         this.hosts.push({ name: host, digests });
         this.reviews.add(host, reviewed);
-        this.guarantees.add(host, guarantees);
-        guaranteeResults(document).forEach(({ assumptions }) => assumptions.forEach((one) => this.assumptions.add(one)));
+        this.guarantees.add([host], guarantees);
+        this.assumed.add([host], assumedClaims(document));
+        for (const { name, controls } of audits) {
+            remember(this.controls, name, () => controlsOf(name)).add([host], controlClaims(document, controls));
+        }
+        const own = document.assumed?.map(describeAssumed) ?? [];
+        [...guaranteeResults(document), ...audits.flatMap(({ controls }) => controls)]
+            .flatMap(({ assumptions = [] }) => assumptions.filter((one) => !own.includes(one)))
+            .forEach((one) => this.premises.add(one));
     }
 
     ofOne(): string {
         const variants = this.variants.list();
         const [{ name, digests }] = this.hosts;
-        const { access, details, warning } = this.partOf(variants[0].document);
+        const { access, details, warning } = this.partOf(variants[0]);
         const { counts, sections } = this.verdicts(() => undefined);
         const summary: Content[][] = [
             ["Host", name],
@@ -98,7 +129,7 @@ export class Report {
     /** At least one host must have been added. */
     ofFleet(unread: readonly Unread[]): string {
         const variants = this.variants.list();
-        const parts = variants.map(({ document }) => this.partOf(document));
+        const parts = variants.map((variant) => this.partOf(variant));
         const sectionsOf = ({ access, details }: Part): Section[] => [access.section, ...details];
         const { counts, sections } = this.verdicts((hosts) => hostWords(hosts, variants));
         const missing = unread.length > 0 && [" ", badge("bad", `${unread.length} more not read`)];
@@ -123,8 +154,14 @@ ${whole([hostsSection(this.hosts, variants)])}`;
         return this.page(summary, variants, body);
     }
 
-    private partOf(document: PolicyDocument): Part {
-        const model = modelOf(document);
+    private partOf({ hosts, document }: Variant): Part {
+        // A row may leave out only the accounts that every one of these hosts rules out.
+        const keyOf = ({ matches }: StatedAssumption): string =>
+            JSON.stringify(matches.map((selectors) => selectors.map((one) => signature(one))));
+        const assumed = this.assumedBy
+            .get(hosts[0])!
+            .filter((stated) => hosts.every((host) => this.assumedBy.get(host)!.map(keyOf).includes(keyOf(stated))));
+        const model = modelOf(assumed.length > 0 ? { ...document, assumed } : document);
         const access = matrix(model);
         const extensions = [...new Set(model.extensions.map(({ name }) => name))];
         return {
@@ -148,28 +185,29 @@ ${whole([hostsSection(this.hosts, variants)])}`;
         counts: Content[][];
         sections: Section[];
     } {
-        const { findings, accepted } = this.reviews;
-        const bySeverity = ["error", "warning", "info"].flatMap((one) => findings.filter(({ severity }) => severity === one));
-        const found = [...bySeverity.map((finding) => ({ finding, reason: undefined })), ...accepted].map(
-            ({ finding, reason }) => ({ ...findingClaim(finding, reason), hosts: finding.hosts }),
+        const findings = new Claims({ title: "Findings", headings: ["Severity", "Rule", "Finding"] });
+        this.reviews.findings.forEach((found) => findings.add(found.hosts, [findingClaim(found)]));
+        this.reviews.accepted.forEach(({ finding, reason }) =>
+            findings.add(finding.hosts, [findingClaim(finding, reason)]),
         );
-        const kinds = [
-            { title: "Findings", headings: ["Severity", "Rule", "Finding"], claims: found },
-            { title: "Guarantees", headings: ["Result", "Name", "Promise"], claims: this.guarantees.all },
+        const all = [
+            ...this.controls.values(),
+            findings,
+            this.guarantees,
+            ...(this.assumed.isEmpty ? [] : [this.assumed]),
         ];
         return {
-            counts: kinds.map(({ title, claims }) => [title, tally(claims)]),
-            sections: kinds.map(({ claims, ...section }) => ({
-                ...section,
-                kind: "results",
-                entries: claims.map((claim) => entry("", [claim.badge, claim.name, [claim.text, small(where([...claim.hosts]))]])),
-            })),
+            counts: all.map((claims) => [
+                claims.frame.title,
+                claims.tally(claims === findings ? 0 : this.hosts.length),
+            ]),
+            sections: all.map((claims) => claims.section(where)),
         };
     }
 
     private page(summary: readonly Content[][], variants: readonly Variant[], body: Markup): string {
-        const assumptions = new Set([...variants.flatMap(({ document }) => assumptionsOf(document)), ...this.assumptions]);
-        const heading = plain(`SSH access report${this.heading.title ? `: ${this.heading.title}` : ""}`);
+        const assumptions = new Set([...variants.flatMap(({ document }) => assumptionsOf(document)), ...this.premises]);
+        const heading = plain(`SSH access report${this.options.title ? `: ${this.options.title}` : ""}`);
         const facts = [["Date", this.date], ...summary].filter(([, value]) => value).map((cells) => row(cells));
         return markup`<!DOCTYPE html>
 <html lang="en">
@@ -193,18 +231,18 @@ ${table("summary", [], facts)}${body}
     }
 }
 
-/** How many have each verdict. */
-function tally(claims: readonly Claim[]): Content {
-    const verdicts = [...new Map(claims.map((claim) => [claim.verdict, claim.badge]))];
-    const counted = verdicts.map(([verdict, shown]) => {
-        const { length } = claims.filter((claim) => claim.verdict === verdict);
-        return markup`<span class="tally">${length} ${shown}</span> `;
+function controlsOf(name: StandardName): Claims {
+    return new Claims({
+        title: `Controls: ${name}`,
+        intro: `${STANDARDS[name]}. It was not written for Tectia, so the mapping is this tool's own. “Outside” means that the policy cannot settle the control.`,
+        headings: ["Status", "Control", "Evidence"],
     });
-    return claims.length > 0 ? counted : "None.";
 }
 
 function riskWords({ served }: Matrix): string {
-    const risky = served.filter(({ risks }) => risks.length > 0).map(({ name, risks }) => `${name} (${risks.join(", ")})`);
+    const risky = served
+        .filter(({ risks }) => risks.length > 0)
+        .map(({ name, risks }) => `${name} (${risks.join(", ")})`);
     return risky.length > 0 ? `${listNames(risky, 8)}.` : "None is marked in “Who gets what”.";
 }
 
@@ -219,4 +257,3 @@ function assumptionsOf(document: PolicyDocument): string[] {
     }
     return describeAssumptions(facts);
 }
-

@@ -63,7 +63,11 @@ export function matrix(model: Model): Matrix {
         return { name, rows: rowsOf(audience, admitted, place, services) };
     });
     const intro = markup`A login gets the first row that it fits, and nothing from any other. ${badge("bad", "Yes")} marks a grant that nothing confines: it has no jail, and no list of programs or hosts.`;
-    return { section: { title: "Who gets what", intro, kind: "matrix", headings: HEADINGS, entries }, lists: longLists(audiences), served };
+    return {
+        section: { title: "Who gets what", intro, kind: "matrix", headings: HEADINGS, entries },
+        lists: longLists(audiences),
+        served,
+    };
 }
 
 function rowsOf(
@@ -79,9 +83,7 @@ function rowsOf(
         const who = audience.who ?? brief.who;
         const heading = [bold(audience.name), lines([who]), small(found?.privilege), index === 0 && place];
         const places = found?.places ?? [];
-        const where = brief.where
-            ? [lines([brief.where]), !places.includes("") && places.map(small)]
-            : lines(places);
+        const where = brief.where ? [lines([brief.where]), !places.includes("") && places.map(small)] : lines(places);
         const cells = !found
             ? [heading, [lines([brief.where]), "No login gets here"]]
             : said[index] === said[index - 1]
@@ -96,7 +98,9 @@ function rowsOf(
 function longLists(audiences: readonly Audience[]): Section {
     const entries = audiences.flatMap(({ name, rows }) =>
         rows.flatMap((one) => {
-            const [brief, full] = [MOST_NAMED, Infinity].map((most) => Object.values(rowWords(one, most)).filter(Boolean).join(", "));
+            const [brief, full] = [MOST_NAMED, Infinity].map((most) =>
+                Object.values(rowWords(one, most)).filter(Boolean).join(", "),
+            );
             return brief === full ? [] : entry(name, [name, small(full)]);
         }),
     );

@@ -48,7 +48,8 @@ export function audiencesOf(model: Model, ending: (then: (state: State) => Lit) 
         choices
             .filter(({ indices }) => !group || indices.has(group))
             .map(({ main, order, reached, indices }) =>
- circuit.and(circuit.and(reached, order.wins(indices.get(group))), also(main)));
+                circuit.and(circuit.and(reached, order.wins(indices.get(group))), also(main)),
+            );
     const setGroup = ({ group }: State): string | undefined => group?.element.attributes["set-group"];
     const assigned = new Map(states.filter(setGroup).map((state) => [setGroup(state), state.group!]));
     const tried = mains.map((main) => states.find((state) => !state.group && services.groupsIn(state).main === main)!);

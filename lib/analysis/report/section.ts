@@ -65,5 +65,8 @@ function difference(section: Section, base: Section, baseName: string): Markup {
     const [kept, names] = [new Set(keys), new Set(section.entries.map(({ name }) => name))];
     const gone = base.entries.filter(({ name }, index) => !kept.has(baseKeys[index]) && !names.has(name));
     const goneNames = gone.map(({ name }) => name);
-    return titled({ ...section, intro: gone.length > 0 && `Not here, but in ${baseName}: ${listNames(goneNames, 50)}.` }, rows);
+    return titled(
+        { ...section, intro: gone.length > 0 && `Not here, but in ${baseName}: ${listNames(goneNames, 50)}.` },
+        rows,
+    );
 }

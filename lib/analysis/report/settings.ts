@@ -31,7 +31,8 @@ const unknown = (why: string): Content => [badge("unknown", "Unknown"), " ", why
 const BUILT_IN_LIST = unknown("The list depends on the server's release");
 
 /** An element that is left out counts as one with no attributes. */
-const orEmpty = (at: Located | undefined, name: string): Element => at?.element ?? { name, attributes: {}, children: [] };
+const orEmpty = (at: Located | undefined, name: string): Element =>
+    at?.element ?? { name, attributes: {}, children: [] };
 
 function valueOf(element: Element, name: string, words: (text: string) => Content, scope?: string): Value {
     const text = visible(element, name);
@@ -66,7 +67,10 @@ export function settings(model: Model, served: readonly Served[]): Section {
     );
     const fips = (mode: string): string => (mode === "fips" ? "On" : "Off");
     const all: [string, Value[]][] = [
-        ["Time to log in", [valueOf(orEmpty(authentication.section, "authentication-methods"), "login-grace-time", limit)]],
+        [
+            "Time to log in",
+            [valueOf(orEmpty(authentication.section, "authentication-methods"), "login-grace-time", limit)],
+        ],
         ["Idle timeout", idle],
         ...tries(model),
         ["Logging", logging(model)],
@@ -117,7 +121,9 @@ function methodsOf({ authentication }: Model, ...names: string[]): { element: El
 function tries(model: Model): [string, Value[]][] {
     const methods = methodsOf(model, "auth-password", "auth-keyboard-interactive");
     const each = (name: string, words: (text: string) => Content): Value[] =>
-        methods.map(({ element, scope }) => valueOf(element, name, words, `${element.name.slice("auth-".length)} in ${scope}`));
+        methods.map(({ element, scope }) =>
+            valueOf(element, name, words, `${element.name.slice("auth-".length)} in ${scope}`),
+        );
     return [
         ["Tries in one connection", each("max-tries", String)],
         ["Delay after a failed try", each("failure-delay", duration)],
@@ -143,7 +149,9 @@ function banner(element: Element | undefined): Value {
     const content = element.content && !isHidden && element.content.toString();
     const file = element.attributes.file !== undefined && visible(element, "file");
     const text = element.text?.trim() && (isSecret(element, TEXT) ? MASK : quoted(element.text));
-    const ofFile = file && (content ? [`The file ${file}:`, quoted(content)] : [`The file ${file}, whose text is not shown here.`]);
+    const ofFile =
+        file &&
+        (content ? [`The file ${file}:`, quoted(content)] : [`The file ${file}, whose text is not shown here.`]);
     return { words: ofFile || text ? lines([...(ofFile || []), text]) : "It is empty.", from: element };
 }
 
@@ -155,9 +163,11 @@ function revocation({ params }: Model): Value[] {
     }
     const lists = issuers.flatMap(({ element }) => {
         const scope = visible(element, "name");
-        const checked = (off: string): Content => (off === "yes" ? badge("bad", "CRLs are not checked") : "CRLs are checked");
+        const checked = (off: string): Content =>
+            off === "yes" ? badge("bad", "CRLs are not checked") : "CRLs are checked";
         const grace = (seconds: string): Content => badge("bad", `An expired CRL counts for ${duration(seconds)}`);
-        const takesExpired = Number(element.attributes["use-expired-crls"] ?? 0) !== 0 || isSecret(element, "use-expired-crls");
+        const takesExpired =
+            Number(element.attributes["use-expired-crls"] ?? 0) !== 0 || isSecret(element, "use-expired-crls");
         return [
             valueOf(element, "disable-crls", checked, scope),
             ...(takesExpired ? [valueOf(element, "use-expired-crls", grace, scope)] : []),
@@ -187,24 +197,36 @@ function transport({ connections: { items } }: Model): [string, Value[]][] {
     const rekey = (rule?: Located): Value => {
         const [at] = within(rule, "rekey");
         const after = (name: string, words: (text: string) => string): Content =>
-            valueOf(orEmpty(at, "rekey"), name, (text) => (Number(text) === 0 ? `no limit of ${name} [unconfirmed]` : words(text))).words;
+            valueOf(orEmpty(at, "rekey"), name, (text) =>
+                Number(text) === 0 ? `no limit of ${name} [unconfirmed]` : words(text),
+            ).words;
         const bytes = (text: string): string => `${Number(text).toLocaleString("en")} bytes`;
-        return { words: [after("seconds", duration), ", or ", after("bytes", bytes)], scope: scopeOf(rule), from: at?.element };
+        return {
+            words: [after("seconds", duration), ", or ", after("bytes", bytes)],
+            scope: scopeOf(rule),
+            from: at?.element,
+        };
     };
     return [
-        ...Object.entries(ALGORITHMS).map(([family, name]): [string, Value[]] => [name, rules.map((rule) => list(family, rule))]),
+        ...Object.entries(ALGORITHMS).map(([family, name]): [string, Value[]] => [
+            name,
+            rules.map((rule) => list(family, rule)),
+        ]),
         ["New session keys after", rules.map(rekey)],
     ];
 }
 
 function signatures(model: Model): Value[] {
     const KEY = "signature-algorithms";
-    const listOf = (element: Element, scope?: string): Value => valueOf(element, KEY, (text) => text.replace(/\s*,\s*/g, ", "), scope);
+    const listOf = (element: Element, scope?: string): Value =>
+        valueOf(element, KEY, (text) => text.replace(/\s*,\s*/g, ", "), scope);
     const general = within(model.params, "settings").filter(({ element }) => KEY in element.attributes);
     const rest = general.length > 0 ? unknown("The whole server's list may or may not apply") : BUILT_IN_LIST;
     return [
         ...general.map(({ element }) => listOf(element)),
-        ...methodsOf(model, "auth-publickey").map(({ element, scope }) => (KEY in element.attributes ? listOf(element, scope) : { words: rest, scope })),
+        ...methodsOf(model, "auth-publickey").map(({ element, scope }) =>
+            KEY in element.attributes ? listOf(element, scope) : { words: rest, scope },
+        ),
     ];
 }
 

@@ -94,7 +94,11 @@ export class WaysIn {
     private conditions({ levels }: Way, given: readonly Lit[]): string[] {
         return levels.slice(1).flatMap(({ parent: block }, depth) => {
             const match = block && levels[depth].choice.matches[block.position - 1];
-            return !match ? [] : keyedOf(block) ? "with a managed key of the account" : this.beyond(block, match, given);
+            return !match
+                ? []
+                : keyedOf(block)
+                  ? "with a managed key of the account"
+                  : this.beyond(block, match, given);
         });
     }
 
@@ -143,7 +147,8 @@ export class WaysIn {
         const from = (ways: readonly Way[], depth: number): Lit => {
             const onward = new Map<number | undefined, Way[]>();
             ways.forEach((one) => remember(onward, one.levels[depth + 1]?.parent?.position, () => []).push(one));
-            const through = (index: number): Lit => (onward.has(index + 1) ? from(onward.get(index + 1)!, depth + 1) : FALSE);
+            const through = (index: number): Lit =>
+                onward.has(index + 1) ? from(onward.get(index + 1)!, depth + 1) : FALSE;
             return ways[0].levels[depth].choice.order.select(through, onward.has(undefined) ? this.picked(way) : FALSE);
         };
         return remember(this.regions, this.keyOf(way), () => from(this.like.get(this.keyOf(way))!, 0));
@@ -199,7 +204,10 @@ function chainWords(all: readonly Way[], conditions: readonly string[]): Content
 
     const account = endingOf(ways[0]).state.account;
     const only = conditions.filter(Boolean).join("; ");
-    const notes = [only && `only ${only.startsWith("with ") ? "" : "if also "}${only}`, account && `runs as ${visible(account.element, "name")}`];
+    const notes = [
+        only && `only ${only.startsWith("with ") ? "" : "if also "}${only}`,
+        account && `runs as ${visible(account.element, "name")}`,
+    ];
     const note = small(notes.filter(Boolean).join("; "));
     return texts.map((steps) => markup`${steps.join(", then ") || badge("bad", "no credential")}${note}`);
 }

@@ -2,6 +2,7 @@ import { basename } from "node:path";
 import { Command } from "commander";
 import type * as analysis from "../../analysis/report";
 import { SourceFile } from "../../document/read/includes";
+import { StandardName, STANDARDS } from "../../schema/standards";
 import { EXIT, printMessage, printResult, Unanswerable } from "../outcome";
 import {
     documentIn,
@@ -13,11 +14,13 @@ import {
     unreadLines,
     withSourceOptions,
 } from "../sources";
+import { repeated } from "../sources/options";
 import { reviewer } from "./lint";
 
 interface ReportFlags extends SourceOptions {
     readonly title?: string;
     readonly date?: string;
+    readonly standard?: StandardName[];
 }
 
 export function reportCommand(): Command {
@@ -25,10 +28,15 @@ export function reportCommand(): Command {
         .description("print one self-contained HTML page that tells an auditor who can do what")
         .argument("<source...>", SOURCE_HELP)
         .option("--title <text>", "what the page calls the policy (default: the file's name)")
-        .option("--date <day>", "the page's date, as YYYY-MM-DD (default: that of SOURCE_DATE_EPOCH, or today)");
+        .option("--date <day>", "the page's date, as YYYY-MM-DD (default: that of SOURCE_DATE_EPOCH, or today)")
+        .option(
+            "--standard <name>",
+            `also show the controls of this standard: ${Object.keys(STANDARDS).join(", ")}; repeatable`,
+            repeated(String),
+        );
     return withSourceOptions(command).action(async (sources: string[], options: ReportFlags) => {
         const title = options.title ?? options.host ?? (sources.length > 1 ? "" : basename(sources[0]));
-        const report = newReport({ title, date: options.date });
+        const report = newReport({ title, date: options.date, standards: options.standard });
         const fleet = await fleetOf(sources, options);
         const review = reviewer();
         let read = 0;
@@ -49,10 +57,10 @@ export function reportCommand(): Command {
     });
 }
 
-function newReport(heading: analysis.Heading): analysis.Report {
+function newReport(options: analysis.Options): analysis.Report {
     const { Report } = module.require("../../analysis/report") as typeof analysis;
     try {
-        return new Report(heading);
+        return new Report(options);
     } catch (error) {
         throw error instanceof RangeError ? new Unanswerable(error.message) : error;
     }

@@ -14,7 +14,7 @@ export interface Way {
     /** The methods that the user must be able to pass, in order. */
     readonly methods: readonly string[];
     readonly account?: string;
-    readonly group?: { readonly name: string; readonly assigned: boolean };
+    readonly group?: { readonly name: string; readonly assigned: boolean; readonly selector?: () => number };
     readonly rule?: Node;
 
     grants(request: Request): Grant;
@@ -100,7 +100,9 @@ function serve(services: Node, { blocks, state }: Chain): Pick<Way, "group" | "r
         return group ? selects(group, state) : attributes.group === undefined;
     });
     const rule = rival !== main && state.reading.differs("first-group") ? rival : main;
-    return rule === "error" ? rule : { group: name ? { name, assigned: false } : undefined, rule };
+    const selector = () =>
+        all(joined as Node, "selector").findIndex((one) => selects(node("group", {}, [one]), state) === true);
+    return rule === "error" ? rule : { group: name ? { name, assigned: false, selector } : undefined, rule };
 }
 
 /** By privilege, and by the reading of the tunnels' order. */

@@ -9,13 +9,9 @@ import { forSeeds } from "../reference/runs";
 import { Grant, kindOf, Request, REQUESTS } from "../reference/services";
 import { shrinking } from "../reference/shrink";
 import { all, hasExtension, Node } from "../reference/tree";
+import { textOf as plain } from "./page";
 
 const COLUMNS = ["terminal", "command", "sftp", "x11", "agent", "local", "remote"];
-const plain = (html: string): string =>
-    html
-        .replace(/<[^>]*>/g, " ")
-        .replace(/\s+/g, " ")
-        .trim();
 
 interface Row {
     readonly text: string;
@@ -27,31 +23,38 @@ interface Row {
     readonly services: string[];
 }
 
-function rowsOf(policy: Node): Map<string, Row> {
+/** Each group's rows, in the order of its selectors. */
+function rowsOf(policy: Node): Map<string, Row[]> {
     const [body] = /(?<=<table class="matrix">[^]*?<tbody>)[^]*?(?=<\/tbody>)/.exec(
         renderReport(documentOf(policy), []),
     )!;
-    const rows = body.match(/<tr>[^]*?<\/tr>/g)!.map((html): [string, Row] => {
-        const [who, , methods, ...services] = html.match(/<td[^]*?<\/td>/g)!;
-        const lines = (methods.replace(/<small>.*?<\/small>/g, "").match(/<div>.*?<\/div>/g) ?? []).map(plain);
+    const rows = new Map<string, Row[]>();
+    for (const html of body.match(/<tr[^]*?<\/tr>/g)!) {
+        const [who, , methods = "", ...services] = html.match(/<td[^]*?<\/td>/g)!;
+        if (methods.includes("as in the row above")) {
+            const above = [...rows.values()].at(-1)!;
+            above.push(above.at(-1)!);
+            continue;
+        }
+        const lines = (methods.replace(/<small>.*?<\/small>/g, "").match(/<div>.*?<\/div>/g) ?? []).map((line) =>
+            plain(line).replace(" ▲", ""),
+        );
         const isMore = (line: string) => /perhaps|further/.test(line);
         const chains = lines
             .filter((line) => !isMore(line))
             .map((line) => line.split(", then ").map((step) => step.split(/(?:, | or )(?![^(]*\))/)));
-        const name = /<b>(.*?)<\/b>/.exec(who)![1].replace(" else", "");
-        return [
-            `${name} ${who.includes("by authentication")}`,
-            {
-                text: plain(html),
-                who: plain(who),
-                chains,
-                methods: plain(methods),
-                more: lines.some(isMore),
-                services: services.map(plain),
-            },
-        ];
-    });
-    return new Map(rows);
+        const key = `${/<b>(.*?)<\/b>/.exec(who)![1].replace(" else", "")} ${who.includes("by authentication")}`;
+        const row = {
+            text: plain(html),
+            who: plain(who),
+            chains,
+            methods: plain(methods),
+            more: lines.some(isMore),
+            services: services.map(plain),
+        };
+        rows.set(key, [...(rows.get(key) ?? []), row]);
+    }
+    return rows;
 }
 
 const NONE = "no credential";
@@ -102,7 +105,8 @@ function checkReport(policy: Node): string[] {
             );
             for (const { way, grants, privileged } of reading.main ? ways : []) {
                 const key = `${way.group?.name ?? "Everyone"} ${way.group?.assigned ?? false}`;
-                const [row, words] = [rows.get(key), wordsOf(stepsOf(way))];
+                const [own = [], words] = [rows.get(key), wordsOf(stepsOf(way))];
+                const row = own[own.length > 1 ? way.group!.selector!() : 0];
                 assert.ok(row, `no row: ${key}`);
                 const shown = row.chains.flatMap(pathsOf).includes(words);
                 assert.ok(shown || row.more, `a way in is hidden: ${words}, in ${row.text}`);
@@ -114,11 +118,13 @@ function checkReport(policy: Node): string[] {
             }
         }),
     );
-    return [...rows].map(([key, { chains, more, text }]) => {
-        const unreal = chains.flatMap(pathsOf).filter((words) => !real.has(`${key} ${words}`));
-        assert.ok(doubtful || unreal.length === 0, `no login takes a way: ${unreal}, in ${text}`);
-        return more ? "cut short" : (["no way", "one chain"][chains.length] ?? "several chains");
-    });
+    return [...rows].flatMap(([key, own]) =>
+        own.map(({ chains, more, text }) => {
+            const unreal = chains.flatMap(pathsOf).filter((words) => !real.has(`${key} ${words}`));
+            assert.ok(doubtful || unreal.length === 0, `no login takes a way: ${unreal}, in ${text}`);
+            return more ? "cut short" : (["no way", "one chain"][chains.length] ?? "several chains");
+        }),
+    );
 }
 
 describe("the report, against brute force", () => {

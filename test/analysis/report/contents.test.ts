@@ -12,7 +12,10 @@ const bank = (variant: string) => bankFleet(10).find((file) => file.variant === 
 describe("the report's rows", () => {
     it("give each selector of a group its own methods, and say what else a method needs", () => {
         const [admins, jsmith, , acme] = rows(bank("jsmith-terminal"), "Who gets what");
-        assert.match(admins, /^admins member of unixadm .*from 10.9.0.0\/24 if also at listener internal publickey only with cert/);
+        assert.match(
+            admins,
+            /^admins member of unixadm .*from 10.9.0.0\/24 if also at listener internal publickey only with cert/,
+        );
         assert.doesNotMatch(admins, /keyboard-interactive|jsmith/);
         assert.match(jsmith, /^admins user jsmith .*keyboard-interactive \(radius\) only if also member of staff Yes/);
         assert.match(acme, /from 198.51.100.10 if also at listener dmz publickey No No Yes jailed/);
@@ -28,13 +31,18 @@ describe("the report's rows", () => {
                 .map((cell) => (cell.includes("▲") ? "!" : "-"))
                 .join("");
         const only = (local: string) => `${NO_SHELL}<tunnel-remote action="deny"/>${local}`;
-        const jailed = (chroot: string) => `<terminal chroot="${chroot}"/>${SFTP.replace("/>", ` chroot="${chroot}"/>`)}`;
+        const jailed = (chroot: string) =>
+            `<terminal chroot="${chroot}"/>${SFTP.replace("/>", ` chroot="${chroot}"/>`)}`;
         assert.equal(marked(SFTP), "!!!!!!!");
         assert.equal(marked(jailed("/j")), "-!-!!!!");
         assert.equal(marked(jailed("/")), "!!!!!!!");
         assert.equal(marked(only('<command application="ls"/>') + '<tunnel-local action="deny"/>'), "-------");
         assert.equal(marked(only('<tunnel-local><dst address="10.0.0.1"/></tunnel-local>')), "-------");
-        for (const open of ['><dst port="22"/>', '><dst address="0.0.0.0/0" port="22"/>', ' action="deny"><dst address="10.0.0.1"/>']) {
+        for (const open of [
+            '><dst port="22"/>',
+            '><dst address="0.0.0.0/0" port="22"/>',
+            ' action="deny"><dst address="10.0.0.1"/>',
+        ]) {
             assert.equal(marked(only(`<tunnel-local${open}</tunnel-local>`)), "-----!-", open);
         }
     });
@@ -59,16 +67,25 @@ describe("the report's rows", () => {
             new tectia.Policy({ include: [tectia.keyLogin("partners", { keys })], authentication: [rest] }),
         );
         const [everyone] = rowsUnder(html, "Who gets what");
-        assert.match(everyone, /anywhere publickey only if also user p0, [^;]*; with a managed key of the account; with a plain key password Yes/);
+        assert.match(
+            everyone,
+            /anywhere publickey only if also user p0, [^;]*; with a managed key of the account; with a plain key password Yes/,
+        );
         const [chain] = rowsUnder(html, "Authentication chains");
         assert.match(chain, /1 to 120\. A block for each account/);
         assert.equal(chain.match(/Must pass/g)!.length, 1);
-        assert.deepEqual(rowsUnder(html, "Managed keys").map((row) => row.split(" ")[0]), accounts);
+        assert.deepEqual(
+            rowsUnder(html, "Managed keys").map((row) => row.split(" ")[0]),
+            accounts,
+        );
     });
 });
 
 describe("the report's settings", () => {
-    const settings = (parts: Parts | string) => rows(parts, "Settings").join("\n").replace(/ policy.xml:\d+/g, "");
+    const settings = (parts: Parts | string) =>
+        rows(parts, "Settings")
+            .join("\n")
+            .replace(/ policy.xml:\d+/g, "");
 
     it("are the built-in ones where the policy is silent, and unknown where those are", () => {
         const text = settings("<secsh-server/>");
@@ -78,7 +95,9 @@ describe("the report's settings", () => {
             /^Tries in one connection 3 \(built-in\)/m,
             /^Banner None/m,
             /^FIPS mode Off \(built-in\)/m,
-            ...["Logging", "Ciphers", "MACs", "Key exchange", "Host key algorithms"].map((name) => new RegExp(`^${name} Unknown`, "m")),
+            ...["Logging", "Ciphers", "MACs", "Key exchange", "Host key algorithms"].map(
+                (name) => new RegExp(`^${name} Unknown`, "m"),
+            ),
         ]) {
             assert.match(text, line);
         }
@@ -86,7 +105,10 @@ describe("the report's settings", () => {
 
     it("give each value with those who get it", () => {
         const text = settings(bank("weak-ciphers"));
-        assert.match(text, /^Idle timeout 900 s \(15 minutes\) admins, operators\n300 s .*partner-oakhill\nNo limit ▲ \(built-in\) Everyone else$/m);
+        assert.match(
+            text,
+            /^Idle timeout 900 s \(15 minutes\) admins, operators\n300 s .*partner-oakhill\nNo limit ▲ \(built-in\) Everyone else$/m,
+        );
         assert.match(text, /^Ciphers aes256-ctr, aes128-ctr, aes128-cbc, 3des-cbc from-dmz\naes256-ctr from-inside$/m);
         assert.match(text, /^FIPS mode On[^]*^OCSP responder http:\/\/ocsp.bank.example/m);
     });
@@ -99,10 +121,45 @@ describe("the report's settings", () => {
             services: `${group("ops", 'user name="ops"')}<rule group="ops" idle-timeout="PENDING"/>`,
         });
         assert.match(text, /^Logging Discarded ▲ Auth_method_failure$/m);
-        assert.match(text, /^Revocation CRLs are not checked ▲ a\nCRLs are checked \(built-in\) b\nAn expired CRL counts for 90 s ▲ b$/m);
+        assert.match(
+            text,
+            /^Revocation CRLs are not checked ▲ a\nCRLs are checked \(built-in\) b\nAn expired CRL counts for 90 s ▲ b$/m,
+        );
         assert.match(text, /^Ciphers aes256-ctr connection 1\nUnknown .* connections that no rule matches$/m);
-        assert.match(text, /^Idle timeout Unknown Only a deploy .* ops\nUnknown No service rule applies.* Everyone else$/m);
+        assert.match(
+            text,
+            /^Idle timeout Unknown Only a deploy .* ops\nUnknown No service rule applies.* Everyone else$/m,
+        );
         assert.match(text, /^Banner Keep out\./m);
+    });
+});
+
+describe("the report's controls and assumptions", () => {
+    it("are those of the included standards and of the ones asked for, the gravest first", async () => {
+        const except = [{ control: "8.4.1", match: { user: "batch" }, reason: "A job has no token." }];
+        const included = new tectia.Policy({ include: [tectia.baseline(), tectia.standard("pci-dss", { except })] });
+        const html = await tectia.report(included, { standards: ["cis", "pci-dss"] });
+        assert.deepEqual(html.match(/(?<=<h2>Controls: )[\w-]+/g), ["pci-dss", "cis"]);
+        for (const standard of ["pci-dss", "cis"] as const) {
+            const shown = rowsUnder(html, `Controls: ${standard}`);
+            const controls = await tectia.audit(included, standard);
+            assert.equal(shown.length, controls.length);
+            assert.match(shown[0], /^Not met ▲/);
+            for (const { id, status, evidence, witness } of controls) {
+                const row = shown.find((one) => new RegExp(`^${status.replace("-", " ")}( ▲)? ${id} `, "i").test(one))!;
+                assert.ok(row.includes(evidence) && row.includes("For example: ") === Boolean(witness), row);
+            }
+        }
+        await assert.rejects(
+            tectia.report(included, { standards: ["pci" as "cis"] }),
+            /no standard "pci"\. Use one of/,
+        );
+    });
+
+    it("show an exception with its reason", async () => {
+        const except = [{ control: "5.1.8", match: tectia.everyone, reason: "The load balancer shows it." }];
+        const html = await tectia.report(new tectia.Policy({ include: [tectia.standard("cis", { except })] }));
+        assert.match(textOf(html), /Excepted 5\.1\.8 [^¶]*Reason: The load balancer shows it\./);
     });
 });
 

@@ -20,8 +20,15 @@ describe("tectia-policy report", () => {
         const main = including("keys.xml", xmlOf({ auth: "&part;" })).replaceAll("\n", "\r\n");
         project().write("split/main.xml", main);
         project().write("split/keys.xml", KEYS);
-        project().write("p.js", 'const t = require("pulumi-tectia"); module.exports = new t.Policy({ include: [t.baseline()] });');
-        const [split, program, xml] = await Promise.all([report("split/main.xml"), report("p.js"), project().cli(["synth", "p.js"])]);
+        project().write(
+            "p.js",
+            'const t = require("pulumi-tectia"); module.exports = new t.Policy({ include: [t.baseline()] });',
+        );
+        const [split, program, xml] = await Promise.all([
+            report("split/main.xml"),
+            report("p.js"),
+            project().cli(["synth", "p.js"]),
+        ]);
         assert.deepEqual(digestsIn(split.stdout), [sha256(main), sha256(KEYS)]);
         assert.deepEqual(digestsIn(program.stdout), [sha256(xml.stdout)]);
     });
@@ -45,7 +52,10 @@ describe("tectia-policy report", () => {
         const [one, two] = pages.map(({ stdout }) => digestsIn(stdout));
         assert.equal(new Set(one).size, 3, pages[0].stderr);
         assert.deepEqual(one, two);
-        assert.deepEqual(rowsUnder(pages[0].stdout, "Hosts and files").map((row) => row.endsWith("without secrets")), [true, true, true, true]);
+        assert.deepEqual(
+            rowsUnder(pages[0].stdout, "Hosts and files").map((row) => row.endsWith("without secrets")),
+            [true, true, true, true],
+        );
         assert.match(pages[0].stdout, /would let a guess at the secret be tested/);
         assert.doesNotMatch(pages[0].stdout, /hush/);
     });
@@ -60,7 +70,32 @@ describe("tectia-policy report", () => {
         assert.match(textOf(byEpoch.stdout), /Date 2023-11-14 ¶ Host plain/);
         assert.equal(byFlag.stdout, byEpoch.stdout);
         assert.deepEqual([bad.status, bad.stdout], [2, ""]);
-        assert.match(bad.stderr, /^SOURCE_DATE_EPOCH is "soon"\. Set it to/);
+        assert.match(bad.stderr, /SOURCE_DATE_EPOCH is "soon"\. Set it to/);
+    });
+
+    it("shows each assumption with its reason, and lets it speak only for the hosts that make it", async () => {
+        project().write(
+            "assuming.js",
+            `const t = require("pulumi-tectia");
+            const made = (assume) => new t.Policy({
+                assume,
+                authentication: [
+                    new t.AuthBlock({ match: { group: "staff" }, methods: { password: {} } }),
+                    new t.AuthBlock({ methods: { publickey: {} } }),
+                ],
+                services: [new t.ServiceRule({ group: new t.Group("partners", { match: { group: "partners" } }) })],
+            });
+            const apart = t.disjoint("apart", { group: "partners" }, { group: "staff" }, { reason: "Two directories." });
+            module.exports = { default: { a: made([apart]), b: made([]) } };`,
+        );
+        const [alone, both] = await Promise.all([report("assuming.js --host a"), report("assuming.js")]);
+        assert.match(
+            rowsUnder(alone.stdout, "Assumed of the accounts")[0],
+            /^Assumed apart assuming.js:\d+ No account is both \(member of partners\) and \(member of staff\)\. Reason: Two directories\.$/,
+        );
+        assert.doesNotMatch(rowsUnder(alone.stdout, "Who gets what")[0], /password/);
+        assert.match(rowsUnder(both.stdout, "Who gets what")[0], /password only if also member of staff/);
+        assert.match(textOf(both.stdout), /1 Assumed On 1 of the 2 hosts\.[^]*Two directories\. On 1 host: a\./);
     });
 
     it("names every host of a fleet, and shows of a variant only what differs", async () => {
@@ -68,7 +103,7 @@ describe("tectia-policy report", () => {
         fleet.forEach(({ host, xml }) => project().write(`fleet/${host}.xml`, xml));
         project().write("fleet/short.xml", fleet[0].xml.replace(/<group name="partner-acme">[^]*?<\/group>/, ""));
         project().write("fleet/torn.xml", "<secsh-server>");
-        const { stdout, status } = await report("fleet");
+        const { stdout, status } = await report("fleet --standard cis --standard bsi");
         assert.equal(status, 2);
         assert.match(textOf(stdout), /Hosts 5, in 4 variants\. 1 more not read ▲[^]*Not read ▲ torn/);
         assert.deepEqual(
@@ -81,6 +116,8 @@ describe("tectia-policy report", () => {
         assert.match(added, /^partner-initech user sftp_initech/);
         assert.equal(after, "As in variant 1: 8 entries, from “partner-ironwood” to “Everyone else”");
         assert.match(textOf(short), /Not here, but in variant 1: partner-acme\./);
+        assert.match(rowsUnder(stdout, "Controls: cis").join("\n"), /^Met 5\.1\.4 .* On every host that was read\.$/m);
+        assert.notDeepEqual(rowsUnder(stdout, "Controls: bsi"), []);
         assert.ok(!stdout.includes(RADIUS_SECRET));
     });
 });

@@ -27,7 +27,7 @@ describe("the report, on near misses", () => {
         const html = renderReport(policyIn("key-alone"), []);
         const ways = [
             ...html
-.split('class="matrix"')[1]
+                .split('class="matrix"')[1]
                 .split("</tr>")[1]
                 .split("<td>")[3]
                 .matchAll(/<div>([^<]*)/g),

@@ -67,7 +67,12 @@ describe("the report", () => {
         const host = "core-banking-db.emea-west.bank.example";
         const policy = new tectia.Policy({
             authentication: [new tectia.AuthBlock({ match: { ip }, methods: { publickey: {} } })],
-            services: [new tectia.ServiceRule({ group: new tectia.Group("g", { match: { ip } }), localTunnels: [{ dst: { fqdn: host } }] })],
+            services: [
+                new tectia.ServiceRule({
+                    group: new tectia.Group("g", { match: { ip } }),
+                    localTunnels: [{ dst: { fqdn: host } }],
+                }),
+            ],
         });
         // Counts the lines that each occurrence takes up.
         const probe = `<script>
