@@ -100,7 +100,7 @@ export class Claims {
 }
 
 /** A guarantee names this many of those that it is about. Its exceptions are all named. */
-const MOST_NAMED = 30;
+const MOST_NAMED = 12;
 
 const labelled = (label: string, text: string | undefined): Content => text && markup`<b>${label}:</b> ${text}`;
 
@@ -147,11 +147,11 @@ export function guaranteeClaims(document: PolicyDocument): Claim[] {
 }
 
 export function controlClaims(document: PolicyDocument, controls: readonly Control[]): Claim[] {
-    return controls.map(({ id, title, status, evidence, reason, witness, file, line, assumptions }) => ({
+    return controls.map(({ id, title, status, evidence, remedy, reason, witness, file, line, assumptions }) => ({
         id,
         verdict: status,
         name: [bold(id), lines([title]), source({ file, line })],
-        text: lines([evidence, labelled("Reason", reason), assumes(document, assumptions)]),
+        text: lines([evidence, labelled("Reason", reason), labelled("Remedy", remedy), assumes(document, assumptions)]),
         example: witness && `For example: ${describeLogin(witness)}.`,
     }));
 }

@@ -10,7 +10,7 @@ import { START } from "../model/state";
 import { isPrivileged } from "../model/tests";
 import { badge, bold, Content, lines, Markup, markup, row, small, source } from "./html";
 import { Audience, audiencesOf, Row, rowWords } from "./rows";
-import { entry, Section } from "./section";
+import { entry, Entry, Section } from "./section";
 import { serviceCell, ServiceCell } from "./service-cell";
 import { WaysIn } from "./ways-in";
 
@@ -25,6 +25,7 @@ const COLUMNS: readonly (readonly [ServiceKind, string])[] = [
 ];
 
 const MOST_NAMED = 12;
+const LISTS = "Long lists";
 const HEADINGS = ["Who", "From where", "By which methods", ...COLUMNS.map(([, title]) => title)];
 
 /** Who comes to a row. Undefined when nobody does. */
@@ -44,6 +45,7 @@ export function matrix(model: Model): Matrix {
     );
     const cells = new Map<Located | undefined, ServiceCell[]>();
     const served: Matrix["served"][number][] = [];
+    const lists: Entry[] = [];
     const entries = audiences.map((audience) => {
         const { name, rule } = audience;
         const services = (): ServiceCell[] =>
@@ -60,51 +62,62 @@ export function matrix(model: Model): Matrix {
         }
         const noRule = model.services.section ? "no rule applies" : "built-in services";
         const place = source(rule?.element.place, rule ? pathOf(rule) : noRule);
-        return { name, rows: rowsOf(audience, admitted, place, services) };
+        const moved: string[] = [];
+        const rows = rowsOf(audience, admitted, place, services, moved);
+        if (moved.length > 0) {
+            lists.push(entry(name, [name, small(moved.join("; or "))]));
+        }
+        return { name, rows };
     });
     const intro = markup`A login gets the first row that it fits, and nothing from any other. ${badge("bad", "Yes")} marks a grant that nothing confines: it has no jail, and no list of programs or hosts.`;
     return {
         section: { title: "Who gets what", intro, kind: "matrix", headings: HEADINGS, entries },
-        lists: longLists(audiences),
+        lists: {
+            title: LISTS,
+            intro: "What the rows of “Who gets what” leave out.",
+            kind: "list",
+            headings: ["Group", "Who"],
+            entries: lists,
+        },
         served,
     };
 }
 
+/** @param moved Takes what would fill pages here: long lists of names, and long runs of rows that are alike. */
 function rowsOf(
     audience: Audience,
     admitted: readonly ReturnType<Admission>[],
     place: Markup,
     services: () => readonly ServiceCell[],
+    moved: string[],
 ): Markup {
     const said = admitted.map((found) => found && markup`${found.privilege} ${found.methods}`.text);
+    const asAbove = small(`Methods and services as in the row above, of ${audience.name}`);
+    let repeats = 0;
     const rows = audience.rows.map((one, index) => {
         const found = admitted[index];
-        const brief = rowWords(one, MOST_NAMED);
+        const [brief, full] = [rowWords(one, MOST_NAMED), rowWords(one, Infinity)];
+        const places = found?.places ?? [];
+        const besides = brief.where && !places.includes("") ? places : [];
+        repeats = found && said[index] === said[index - 1] ? repeats + 1 : 0;
+        if (repeats >= MOST_NAMED || brief.who !== full.who || brief.where !== full.where) {
+            moved.push([full.who, full.where || places.join(" or "), ...besides].filter(Boolean).join(", "));
+        }
+        if (repeats >= MOST_NAMED) {
+            const more = `and ${repeats + 1 - MOST_NAMED} more, under “${LISTS}”`;
+            return said[index + 1] !== said[index] && row([more, "as listed there", asAbove], HEADINGS.length);
+        }
         const who = audience.who ?? brief.who;
         const heading = [bold(audience.name), lines([who]), small(found?.privilege), index === 0 && place];
-        const places = found?.places ?? [];
-        const where = brief.where ? [lines([brief.where]), !places.includes("") && places.map(small)] : lines(places);
+        const where = brief.where ? [lines([brief.where]), besides.map(small)] : lines(places);
         const cells = !found
             ? [heading, [lines([brief.where]), "No login gets here"]]
-            : said[index] === said[index - 1]
-              ? [who, where, small(`Methods and services as in the row above, of ${audience.name}`)]
+            : repeats > 0
+              ? [who, where, asAbove]
               : [heading, where, found.methods, ...services().map(({ html }) => html)];
         return row(cells, HEADINGS.length);
     });
     return markup`${rows}`;
-}
-
-/** The lists that would fill pages in a narrow column. */
-function longLists(audiences: readonly Audience[]): Section {
-    const entries = audiences.flatMap(({ name, rows }) =>
-        rows.flatMap((one) => {
-            const [brief, full] = [MOST_NAMED, Infinity].map((most) =>
-                Object.values(rowWords(one, most)).filter(Boolean).join(", "),
-            );
-            return brief === full ? [] : entry(name, [name, small(full)]);
-        }),
-    );
-    return { title: "Long lists of “Who gets what”, in full", kind: "list", headings: ["Group", "Who"], entries };
 }
 
 function orWhyNot<Result>(work: () => Result, instead: (unknown: ReturnType<Admission>) => Result): Result {

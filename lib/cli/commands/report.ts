@@ -42,7 +42,9 @@ export function reportCommand(): Command {
         let read = 0;
         const unread = await readEach(fleet, options, async (member) => {
             const { document } = await documentIn(member);
-            report.add({ host: member.host, document, review: await review(member), files: filesOf(member) });
+            // A module's lone policy is named after its file, which is no host.
+            const host = member.policy && !fleet.isMany && !fleet.origins[0].listed ? undefined : member.host;
+            report.add({ host, document, review: await review(member), files: filesOf(member) });
             read++;
         });
         if (!fleet.isMany && unread.length > 0) {

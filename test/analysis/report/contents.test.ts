@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import * as tectia from "../../../lib";
 import { renderReport } from "../../../lib/analysis/report";
 import { bankFleet } from "../../../practice/bank";
-import { group, NO_SHELL, Parts, policy, select, SFTP } from "../support";
+import { group, KEYS, NO_SHELL, Parts, policy, select, SFTP } from "../support";
 import { rowsUnder, textOf } from "./page";
 
 const rows = (parts: Parts | string, title: string) => rowsUnder(renderReport(policy(parts), []), title);
@@ -51,7 +51,20 @@ describe("the report's rows", () => {
         const users = Array.from({ length: 40 }, (_, index) => `u${index}`);
         const parts = { services: `${group("many", `user name="${users}"`)}<rule/>` };
         assert.match(rows(parts, "Who gets what")[0], /u11 or 28 more/);
-        assert.deepEqual(rows(parts, "Long lists[^<]*")[0].match(/u\d+/g), users);
+        assert.deepEqual(rows(parts, "Long lists")[0].match(/u\d+/g), users);
+    });
+
+    it("move a long run of selectors that are alike there too, but not one that differs", () => {
+        const users = Array.from({ length: 30 }, (_, index) => `u${index}`);
+        const selectors = users.map((user) => select(`user name="${user}"`)).join("");
+        const parts = {
+            auth: `<authentication>${select('user name="u29"')}<auth-password/></authentication>${KEYS}`,
+            services: `<group name="many">${selectors}</group><rule/>`,
+        };
+        const shown = rows(parts, "Who gets what");
+        assert.match(shown[12], /^and 17 more, under “Long lists”/);
+        assert.match(shown[13], /^many user u29 .* password/);
+        assert.deepEqual(rows(parts, "Long lists")[0].match(/u\d+/g), users.slice(12, 29));
     });
 
     it("fold the accounts of keyLogin, and still list every key", async () => {
