@@ -15,7 +15,10 @@ export function managedKeys({ root }: PolicyDocument): Section {
         const keys = content
             ? keysIn(content).map((key) => {
                   const { words, isWeak } = kindOfKey(key);
-                  return [[words, isWeak && [" ", badge("bad", "Weak")]], markup`<code>${key.fingerprint}</code>`];
+                  return [
+                      [words, isWeak && [" ", badge("bad", "Weak")]],
+                      markup`<code>${plain(key.fingerprint)}</code>`,
+                  ];
               })
             : [[UNKNOWN, "Its folder is on the host, and was not read."]];
         return { name: label, rows: markup`${keys.map((cells) => row([label, ...cells]))}` };
