@@ -13,6 +13,7 @@ export type { KeyLoginProps } from "./components/key-login";
 export { multiFactor } from "./components/multi-factor";
 export type { MultiFactorProps } from "./components/multi-factor";
 export type { Exception } from "./components/options";
+export type { SecondFactor } from "./components/second-factor";
 export { forcedCommand, jumpHost, sftpOnly } from "./components/single-purpose";
 export type { Destination, ForcedCommandProps, JumpHostProps, SftpOnlyProps } from "./components/single-purpose";
 export { standard } from "./components/standard";

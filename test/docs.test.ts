@@ -45,9 +45,15 @@ describe("the docs", () => {
         const policies: tectia.Policy[] = [];
         const recording = {
             ...tectia,
-            Policy: function (props: tectia.PolicyProps) {
-                return policies[policies.push(new tectia.Policy(props)) - 1];
-            },
+            Policy: Object.assign(
+                function (props: tectia.PolicyProps) {
+                    return policies[policies.push(new tectia.Policy(props)) - 1];
+                },
+                {
+                    fromFile: (_path: string, options?: tectia.FromXmlOptions) =>
+                        tectia.Policy.fromFile(join(CHECKOUT, "examples/migration/fleet/sftp01.xml"), options),
+                },
+            ),
         };
         for (const code of snippets) {
             const exported: any = {};

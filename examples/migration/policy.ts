@@ -126,7 +126,7 @@ function policyFor(host: Host): tectia.Policy {
                 kex: ["diffie-hellman-group-exchange-sha256"],
             }),
             // Without this, whoever matches nothing above is let in.
-            new tectia.ConnectionRule("from-elsewhere", { action: "deny" }),
+            new tectia.ConnectionRule("from-elsewhere", { action: "deny", placement: "catch-all" }),
         ],
         loginGraceTimeSeconds: 60,
         banner: { file: "/etc/ssh2/banner.txt" },
@@ -178,7 +178,7 @@ function policyFor(host: Host): tectia.Policy {
                     },
                 },
             }),
-            new tectia.AuthBlock("nobody-else", { action: "deny" }),
+            new tectia.AuthBlock("nobody-else", { action: "deny", placement: "catch-all" }),
         ],
         services: [
             new tectia.ServiceRule({
@@ -215,6 +215,7 @@ function policyFor(host: Host): tectia.Policy {
                 subsystems: [{ type: "sftp", action: "deny" }],
                 localTunnels: "deny",
                 remoteTunnels: "deny",
+                placement: "catch-all",
             }),
         ],
     });

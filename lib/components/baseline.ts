@@ -10,7 +10,8 @@ export interface BaselineProps {
      */
     readonly release?: "6.4" | "6.6";
     /**
-     * Turns FIPS mode on, and leaves out the algorithms that it is likely to lack.
+     * Turns FIPS mode on, and leaves out the algorithms that it is likely to lack. A host that was installed without
+     * it needs its host key made anew.
      * @default false
      */
     readonly fips?: boolean;

@@ -1,5 +1,6 @@
 import { AuthBlock, everyone, FileOrText, Input, Match, never, Policy, Selector } from "../constructs/public";
 import { checkName, checkOptions, Exceptions, exceptionsOf } from "./options";
+import { needsSecondFactor, SecondFactor, secondStep } from "./second-factor";
 
 /** With a wildcard in the same word, the certificate of `rootbeer`, or of `root.b`, would open `root`. */
 const WHOLE_LOGIN_NAME = /(?<![*?][\p{L}\d_.$-]*)%username(-without-domain)?%(?![\p{L}\d_.$-]*[*?])/u;
@@ -18,6 +19,11 @@ export interface CertificateLoginProps extends Exceptions {
     readonly ca: FileOrText;
     /** What ties a certificate to an account, such as `{ subjectName: "C=FI, O=Example, CN=%username%" }`. */
     readonly identity: CertificateIdentity;
+    /**
+     * What follows the certificate, such as `{ type: "radius", servers: […] }`.
+     * @default nothing
+     */
+    readonly secondFactor?: SecondFactor;
     /**
      * An OCSP responder to ask about revocation.
      * @default the places that each certificate names
@@ -42,8 +48,14 @@ export interface CertificateLoginProps extends Exceptions {
  */
 export function certificateLogin(name: string, props: CertificateLoginProps): Policy {
     checkName("certificateLogin", name);
-    checkOptions("certificateLogin", props, ["ca", "identity"], ["match", "ocspUrl", "crlUrl", "yieldsTo"]);
-    const { match = everyone, ca, identity, ocspUrl, crlUrl } = props;
+    checkOptions(
+        "certificateLogin",
+        props,
+        ["ca", "identity"],
+        ["match", "secondFactor", "ocspUrl", "crlUrl", "yieldsTo"],
+    );
+    const { match = everyone, ca, identity, secondFactor, ocspUrl, crlUrl } = props;
+    const next = secondFactor !== undefined && secondStep("certificateLogin", secondFactor);
     checkOptions("certificateLogin: ca", ca, [], ["file", "text"]);
     checkOptions("certificateLogin: identity", identity, [], ["subjectName", "altnameUpn", "altnameEmail"]);
     const [[field, pattern] = [], ...others] = Object.entries(identity);
@@ -66,7 +78,7 @@ export function certificateLogin(name: string, props: CertificateLoginProps): Po
         never(`${caName}.${what}`, { match, ...stated, except: [selector, ...(stated.except ?? [])] });
 
     // The two tests are nested, because it is not confirmed that the server ANDs two fields of one selector.
-    const account = new AuthBlock(`certificateLogin-account.${name}`, { match: ofAccount });
+    const account = new AuthBlock(`certificateLogin-account.${name}`, { match: ofAccount, ...next });
     const authority = new AuthBlock(`certificateLogin-ca.${name}`, {
         match: fromCa,
         action: "deny",
@@ -83,6 +95,10 @@ export function certificateLogin(name: string, props: CertificateLoginProps): Po
         authentication: [
             new AuthBlock(caName, { match, methods: { publickey: {} }, action: "deny", children: [authority] }),
         ],
-        guarantees: [demand("needs-ca", fromCa), demand("needs-own-certificate", ofAccount)],
+        guarantees: [
+            demand("needs-ca", fromCa),
+            demand("needs-own-certificate", ofAccount),
+            ...(next ? [needsSecondFactor(caName, { match, ...stated })] : []),
+        ],
     });
 }

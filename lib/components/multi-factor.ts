@@ -1,6 +1,7 @@
-import { everyone, Match, never, PamSubmethod, Policy, RadiusSubmethod, SecurIdSubmethod } from "../constructs/public";
+import { everyone, Match, never, Policy } from "../constructs/public";
 import { checkName, checkOptions, Exceptions, exceptionsOf } from "./options";
 import { plainKeyBlock } from "./plain-key";
+import { needsSecondFactor, SecondFactor, secondStep } from "./second-factor";
 
 export interface MultiFactorProps extends Exceptions {
     /**
@@ -12,7 +13,7 @@ export interface MultiFactorProps extends Exceptions {
      * What follows the key.
      * @default { type: "pam" }
      */
-    readonly secondFactor?: PamSubmethod | RadiusSubmethod | SecurIdSubmethod;
+    readonly secondFactor?: SecondFactor;
 }
 
 /**
@@ -25,22 +26,13 @@ export function multiFactor(name: string, props: MultiFactorProps = {}): Policy 
     checkName("multiFactor", name);
     checkOptions("multiFactor", props, [], ["match", "secondFactor", "yieldsTo"]);
     const { match = everyone, secondFactor = { type: "pam" } } = props;
-    if (!["pam", "radius", "securid"].includes(secondFactor?.type)) {
-        throw new TypeError(
-            'tectia.multiFactor: secondFactor must be an object whose type is "pam", "radius" or "securid".',
-        );
-    }
+    const next = secondStep("multiFactor", secondFactor);
     const { include, stated } = exceptionsOf(props.yieldsTo);
     return new Policy({
         name: `multiFactor(${name})`,
         include,
         authentication: [
-            plainKeyBlock(
-                "multiFactor",
-                name,
-                { match, factor: { role: "second", yieldsTo: stated.except } },
-                { methods: { keyboardInteractive: { submethods: [secondFactor] } } },
-            ),
+            plainKeyBlock("multiFactor", name, { match, factor: { role: "second", yieldsTo: stated.except } }, next),
         ],
         guarantees: [
             never(`multiFactor.${name}.needs-key`, {
@@ -48,11 +40,7 @@ export function multiFactor(name: string, props: MultiFactorProps = {}): Policy 
                 methods: ["password", "keyboard-interactive", "gssapi", "hostbased"],
                 ...stated,
             }),
-            never(`multiFactor.${name}.needs-second-factor`, {
-                match,
-                methods: ["publickey", "password", "gssapi", "hostbased"],
-                ...stated,
-            }),
+            needsSecondFactor(`multiFactor.${name}`, { match, ...stated }),
         ],
     });
 }

@@ -7,6 +7,7 @@ import { writeXml } from "../document/write";
 import { Platform } from "../schema/paths";
 import type { Assumption } from "./assumption";
 import type { AuthBlock } from "./auth-block";
+import { markCatchAlls } from "./compose/catch-alls";
 import type { RuleDefaults } from "./compose/defaults";
 import { POLICY_FIELDS } from "./compose/policy-shape";
 import type { ConnectionRule } from "./connection-rule";
@@ -106,6 +107,11 @@ export interface FromXmlOptions {
     readonly configDir?: string;
     /** Folders from which includes may be read, besides the file's own. */
     readonly includeDirs?: readonly string[];
+    /**
+     * Lets the rules that are added to the file go just ahead of its catch-alls: its rules for everyone.
+     * @default false: a rule that would land behind one is an error
+     */
+    readonly extendable?: boolean;
 }
 
 /**
@@ -139,7 +145,7 @@ export class Policy extends Construct<"Policy"> {
                 line: lineAt(xml, xml.indexOf("\uFFFD")),
             });
         }
-        return policyOf(readXml(xml, checked(options)));
+        return policyOf(readXml(xml, checked(options)), options.extendable);
     }
 
     /**
@@ -147,7 +153,7 @@ export class Policy extends Construct<"Policy"> {
      * @throws PolicyError with every error in the file.
      */
     static fromFile(path: string, options: FromXmlOptions = {}): Policy {
-        return policyOf(readXml(readBounded(path), { ...checked(options), file: resolve(path) }));
+        return policyOf(readXml(readBounded(path), { ...checked(options), file: resolve(path) }), options.extendable);
     }
 
     /** Every finding about the format and the guarantees. One of severity `error` stops `toXml` and a deploy. */
@@ -173,10 +179,15 @@ export class Policy extends Construct<"Policy"> {
     }
 }
 
-function checked({ configDir, includeDirs, ...others }: FromXmlOptions): FromXmlOptions {
+function checked({ configDir, includeDirs, extendable = false, ...others }: FromXmlOptions): FromXmlOptions {
     const [unknown] = Object.keys(others);
     if (unknown !== undefined) {
-        throw new TypeError(`There is no option "${unknown}" for reading a file. Use configDir or includeDirs.`);
+        throw new TypeError(
+            `There is no option "${unknown}" for reading a file. Use configDir, includeDirs or extendable.`,
+        );
+    }
+    if (typeof extendable !== "boolean") {
+        throw new TypeError("The option extendable must be true or false.");
     }
     return { configDir, includeDirs: [includeDirs ?? []].flat() };
 }
@@ -187,11 +198,14 @@ export function isPolicy(value: unknown): value is Policy {
 }
 
 /** @internal */
-export function policyOf(file: ReadDocument): Policy {
+export function policyOf(file: ReadDocument, extendable = false): Policy {
     const { document, findings } = usable(file);
     // Composing shifts paths. Without one, an acceptance covers what this file brings.
     const accepted = [...new Map(document.accepted?.map(({ rule, reason }) => [rule, { rule, reason }])).values()];
     const { props } = convert({ ...document, accepted }, new Reading());
+    if (extendable) {
+        markCatchAlls(props);
+    }
     const policy = new Policy({ name: formatPlace({ file: file.root.place?.file }) || undefined, ...props });
     const made = render(policy);
     adoptPlaces(document, made.document, made.findings);

@@ -1,5 +1,6 @@
 // Puts the module together.
 import { format } from "prettier";
+import { markCatchAlls } from "../constructs/compose/catch-alls";
 import { Construct } from "../constructs/mapping/construct";
 import { Reading } from "../constructs/mapping/reading";
 import { convert } from "../constructs/synthesis/from-document";
@@ -99,6 +100,7 @@ export class ModuleWriter {
     private read(document: PolicyDocument): WithGroups {
         const reading = new Reading(this.keys?.read.bind(this.keys));
         const { props, groups } = convert(document, reading);
+        markCatchAlls(props);
         const [policy, list] = [new Construct("Policy", undefined, props, {}), groups].map((value) =>
             expressionOf(value, (owner, key) => this.clean(reading.commentsAt(owner, key))),
         );

@@ -138,6 +138,7 @@ const policy = new tectia.Policy({
         new tectia.ServiceRule({
             // No shell.
             terminal: "deny",
+            placement: "catch-all",
         }),
     ],
 });

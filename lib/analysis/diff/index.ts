@@ -67,7 +67,7 @@ export function summarizeDiff({ gained, lost, changed, undecided = [] }: PolicyD
     const lists = [
         ["+", joined("Gains", gained)],
         ["-", joined("Loses", lost)],
-        ["~", changed.map(({ message }) => [message])],
+        ["~", changed.map(({ message, advice }) => (advice ? [message, advice] : [message]))],
         ["?", undecided.map(({ message }) => [message])],
     ] as const;
     return lists

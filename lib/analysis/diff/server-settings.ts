@@ -1,4 +1,5 @@
 // The settings of the whole server.
+import { fipsAdvice } from "../../document/fips";
 import { Comparison } from "./comparison";
 import { isReaddressed, listenerWords } from "./listeners";
 import { both } from "./pair";
@@ -17,7 +18,9 @@ export function serverChanges(
     const [old, next] = models.map(serverParts);
     for (const [id, part] of old) {
         if (part.key !== next.get(id)!.key) {
-            record(found, differenceOf([part, next.get(id)!]));
+            const advice =
+                part.setting === "crypto-lib" ? fipsAdvice(models[0].document, models[1].document) : undefined;
+            record(found, { ...differenceOf([part, next.get(id)!]), advice });
         }
     }
 }

@@ -20,6 +20,8 @@ export interface SettingChange {
     readonly new: string;
     /** The whole entry in words. */
     readonly message: string;
+    /** What the change needs to have done on the host besides. */
+    readonly advice?: string;
     /** The rule that gave the old value. */
     readonly oldRule?: RuleReference;
     /** The rule that gives the new value. */
@@ -38,6 +40,7 @@ export interface Difference {
     readonly legs?: Pair<Leg>;
     /** Why it is not sure, as a clause. */
     readonly doubt?: string;
+    readonly advice?: string;
 }
 
 export const NOT_KNOWN = "a value is not known yet";
@@ -55,7 +58,7 @@ export function differenceOf(parts: Pair<Part>): Difference {
     return { setting, contrasts, doubt: isOpen ? NOT_KNOWN : doubt };
 }
 
-export function record(found: Found, { setting, contrasts, who, legs, doubt }: Difference): void {
+export function record(found: Found, { setting, contrasts, who, legs, doubt, advice }: Difference): void {
     const subject = who === undefined ? setting : `${setting} for ${who}`;
     for (const [old, next, ...within] of contrasts) {
         const inside = (words: string): string => [...within, words].join(": ");
@@ -77,6 +80,7 @@ export function record(found: Found, { setting, contrasts, who, legs, doubt }: D
             old: inside(old ?? "none"),
             new: inside(next ?? "none"),
             message: printable(`Changes ${subject}: ${inside(change)}.`),
+            ...(advice && { advice }),
             ...(legs && { oldRule: referenceTo(legs[0]), newRule: referenceTo(legs[1]) }),
         });
     }

@@ -29,7 +29,7 @@ export function suggestDisjoint(
         if (others.length === 0) {
             return undefined;
         }
-        const name = JSON.stringify(`${labelOf(own)}-are-not-${others.length > 1 ? "others" : labelOf(others)}`);
+        const name = JSON.stringify(`${labelOf(own)}-not-${others.length > 1 ? "others" : labelOf(others)}`);
         return `assume: [tectia.disjoint(${name}, ${sourceOf(own)}, ${sourceOf(others)}, { reason: "TODO: how you know" })]`;
     } catch (error) {
         if (error instanceof OverBudget) {

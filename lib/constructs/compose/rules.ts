@@ -6,8 +6,8 @@ import { describeOrigin, includedFirst, itemsOf, Part } from "./parts";
 
 export type RuleList = "connections" | "authentication" | "services";
 
-const TIERS = ["first", undefined, "last"];
-const FALLBACK = 2;
+const TIERS = ["first", undefined, "catch-all", "last"];
+const [CATCH_ALL, FALLBACK] = [2, 3];
 
 /** Guards, then ordinary rules, each with the included ones first; then fallbacks, with the included ones last. */
 export function orderRules(root: Part, key: RuleList): Placed[] {
@@ -15,9 +15,15 @@ export function orderRules(root: Part, key: RuleList): Placed[] {
     const tiers = new Map(parts.map((part) => [part, tiersOf(part, key)]));
     const ordered = [0, 1].flatMap((tier) => parts.flatMap((part) => tiers.get(part)![tier]));
     let catchAll = ordered.find(({ value }) => appliesToEveryone(value));
-    for (const part of includedFirst(root, true).reverse()) {
-        for (const fallback of tiers.get(part)![FALLBACK]) {
-            if (part === root || !catchAll) {
+    const [own, ...included] = includedFirst(root, true).reverse();
+    const endings = [[own], included].flatMap((some) =>
+        [CATCH_ALL, FALLBACK].flatMap((tier) => some.map((part) => ({ part, tier }))),
+    );
+    for (const { part, tier } of endings) {
+        // What follows a file's own catch-all stays, since set-group may still lead there.
+        const isKept = part === root || (tier === CATCH_ALL && !catchAll);
+        for (const fallback of tiers.get(part)![tier]) {
+            if (isKept || !catchAll) {
                 ordered.push(fallback);
                 catchAll ??= appliesToEveryone(fallback.value) ? fallback : undefined;
             } else if (deniesMore(fallback.value, catchAll.value)) {
@@ -35,7 +41,7 @@ export function orderRules(root: Part, key: RuleList): Placed[] {
 }
 
 function tiersOf(part: Part, key: RuleList): Placed[][] {
-    const tiers: Placed[][] = [[], [], []];
+    const tiers: Placed[][] = TIERS.map(() => []);
     let reached = 0;
     itemsOf(part, key).forEach((item, index) => {
         const rule = item.value;
@@ -45,8 +51,10 @@ function tiersOf(part: Part, key: RuleList): Placed[][] {
             const [, site] = part.site.enter(key, undefined)[1].enter(index, rule);
             const message =
                 tier < 0
-                    ? 'The placement must be "first" or "last". Correct it, or leave it out.'
-                    : 'Placements would move this rule ahead of one that is written before it. Write the "first" rules first, and the "last" ones last.';
+                    ? 'The placement must be "first", "last" or "catch-all". Correct it, or leave it out.'
+                    : reached === CATCH_ALL
+                      ? 'This rule is written behind the one whose placement is "catch-all", where it would never apply. Write it above that rule.'
+                      : 'Placements would move this rule ahead of one that is written before it. Write the "first" rules first, and the "last" ones last.';
             (isConstruct(rule) ? site.within(rule) : site).error("placement", message);
         }
         reached = Math.max(reached, tier);

@@ -160,6 +160,20 @@ function eachEvent(item: Placed): Placed[] {
         : [item];
 }
 
+/** A list's item is known by its content, since its number in the joined list means nothing to the reader. */
+function conflictMessage(list: string, { value, place, rival }: Contested): string {
+    const both = `${describeOrigin(place)} and ${describeOrigin(rival.place)}`;
+    const event = list === "logging" && isOptions(value) && Array.isArray(value.events) ? value.events[0] : undefined;
+    if (typeof event !== "string") {
+        return `This is set differently by ${both}. Set it in the policy that includes them.`;
+    }
+    const source = (item: unknown): string => {
+        const settings = Object.entries(item as Options).filter(([, text]) => typeof text === "string");
+        return `{ ${[`events: [${JSON.stringify(event)}]`, ...settings.map(([key, text]) => `${key}: ${JSON.stringify(text)}`)].join(", ")} }`;
+    };
+    return `The log event ${event} is set differently by ${both}. Choose in the policy that includes them: logging: [${source(value)}] for the first, or [${source(rival.value)}] for the second.`;
+}
+
 function reportConflicts(value: unknown, site: Site): void {
     const entries: [string | number, unknown][] = Array.isArray(value)
         ? [...value.entries()]
@@ -169,10 +183,9 @@ function reportConflicts(value: unknown, site: Site): void {
     for (const [key, item] of entries.filter(([, candidate]) => candidate instanceof Placed)) {
         const [inner, at] = site.enter(key, item);
         if (item instanceof Contested) {
-            const both = `${describeOrigin(item.place)} and ${describeOrigin(item.rival.place)}`;
             at.movedTo({ file: item.rival.place.file, line: item.rival.place.line }).error(
                 "component-conflict",
-                `This is set differently by ${both}. Set it in the policy that includes them.`,
+                conflictMessage(site.path, item),
             );
         }
         reportConflicts(inner, at);

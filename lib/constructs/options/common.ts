@@ -7,8 +7,11 @@ import { fileField, ManagedFile } from "./managed-file";
 
 export type Action = "allow" | "deny";
 
-/** `"first"` is a guard, ahead of all ordinary rules. `"last"` is a fallback, behind them. */
-export type Placement = "first" | "last";
+/**
+ * `"first"` is a guard, ahead of all ordinary rules. `"last"` is a fallback, behind them. `"catch-all"` is the fallback
+ * of an existing file, as `import` writes it: it is tried before those of components.
+ */
+export type Placement = "first" | "last" | "catch-all";
 
 /** What every construct has. */
 export interface Extensible {

@@ -1,4 +1,5 @@
 // Applying a file to one host: what to ask of it, given what it holds.
+import { fipsAdvice } from "../../document/fips";
 import { carriersOf, NO_CARRIER } from "../../document/load-marker";
 import { FileFacts, withText } from "../content/file-facts";
 import { secretsOf, textAt } from "../content/for-host";
@@ -144,6 +145,10 @@ async function decide(
     await checkDtd(visit, seen, text, next, applying.dtdPath);
     checkNamedFiles(visit, seen);
     checkHostKey(visit, host.content, plain);
+    const advice = running.file?.document && fipsAdvice(running.file.document, plain.document!);
+    if (advice) {
+        visit.warn(advice);
+    }
     const isSure = checkAccess(visit, session, next.document, request.plan, proveLoad);
     if (proveLoad && (seen.needs || provenMarker(running.file, before) === undefined)) {
         await checkRefusesUnknown(visit, session);

@@ -82,7 +82,7 @@ describe("assume", () => {
             assert.equal(suggested(message), undefined, message);
         }
         const [{ message }] = await errorsOf({ include: [sftp, jump({ group: pulumi.secret("hush") })] });
-        assert.match(message, /disjoint\("these-are-not-partners", THEIR_MATCH, \{ group: "partners" \}/);
+        assert.match(message, /disjoint\("these-not-partners", THEIR_MATCH, \{ group: "partners" \}/);
         assert.doesNotMatch(message, /hush/);
     });
 

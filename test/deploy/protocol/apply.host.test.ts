@@ -193,7 +193,8 @@ scenarios("applying a file", (test) => {
             '<params><limits max-connections="9"/><crypto-lib mode="fips"/></params>': "restart",
         };
         for (const body of Object.keys(bodies)) {
-            assertResult(await deploy(host, policy(body)));
+            const { warnings } = assertResult(await deploy(host, policy(body)));
+            assert.equal(/host key .* made anew/.test(warnings.join()), body.includes("fips"));
         }
         assert.deepEqual(host.commands, Object.values(bodies));
     });
