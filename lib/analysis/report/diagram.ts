@@ -14,6 +14,8 @@ import { entry, Section } from "./section";
 interface Box {
     readonly title: string;
     readonly facts: readonly string[];
+    /** Whom its blocks take, in full. */
+    readonly who?: readonly string[];
     readonly style?: "admit" | "refuse";
     readonly next: readonly Box[];
 }
@@ -61,7 +63,12 @@ function boxOf(run: readonly Located[]): Box {
         run.length > 1
             ? `${block.position} to ${run.at(-1)!.position}. A block for each account`
             : `${block.position}. ${name}`;
-    return { title: title.trim(), facts, next: [...boxesOf(children), ...ends] };
+    return {
+        title: title.trim(),
+        facts,
+        who: run.map((one) => whoWords(one, Infinity)),
+        next: [...boxesOf(children), ...ends],
+    };
 }
 
 function draw({ title, facts, style, next }: Box): Markup {
@@ -87,6 +94,9 @@ export function diagram(model: Model): Section {
         intro: "A login enters the first block that it fits, at each depth, and never goes back. Failing a block's methods refuses it.",
         kind: "chains",
         headings: [],
-        entries: topBoxes(model).map((box) => entry(box.title.replace(/^[\d to]+\. (?=.)/, ""), [draw(box)])),
+        entries: topBoxes(model).map((box) => ({
+            ...entry(box.title.replace(/^[\d to]+\. (?=.)/, ""), [draw(box)]),
+            unsaid: box,
+        })),
     };
 }

@@ -29,7 +29,9 @@ function render(content: Content): string {
 
 function renderWord(word: string): string {
     if (word.length <= LONGEST_ADDRESS && ADDRESS.test(word)) {
-        return `<span class="address">${escaped(word)}</span>`;
+        // A range of IPv6 addresses is wider than any column, and may break between its two.
+        const parts = word.length > 45 ? word.split(/(?<=:[\da-f]*-)(?=[\da-f]*:)/i) : [word];
+        return parts.map((part) => `<span class="address">${escaped(part)}</span>`).join("<wbr>");
     }
     return word.length > LONG_PATH ? escaped(word).replace(/\b\//g, "/<wbr>") : escaped(word);
 }

@@ -57,7 +57,9 @@ export function matrix(model: Model): Matrix {
             ),
         );
         if (admitted.some(Boolean)) {
-            const risks = COLUMNS.filter((_column, index) => services()[index].isRisky).map(([, title]) => title);
+            const risks = services().flatMap(({ risk }, index) =>
+                risk ? `${risk === "sure" ? "" : "perhaps "}${COLUMNS[index][1]}` : [],
+            );
             served.push({ name, rule, risks });
         }
         const noRule = model.services.section ? "no rule applies" : "built-in services";
@@ -67,7 +69,7 @@ export function matrix(model: Model): Matrix {
         if (moved.length > 0) {
             lists.push(entry(name, [name, small(moved.join("; or "))]));
         }
-        return { name, rows };
+        return { name, rows, unsaid: moved };
     });
     const intro = markup`A login gets the first row that it fits, and nothing from any other. ${badge("bad", "Yes")} marks a grant that nothing confines: it has no jail, and no list of programs or hosts.`;
     return {

@@ -6,6 +6,8 @@ import { Content, Markup, markup, row, withoutSources } from "./html";
 export interface Entry {
     readonly name: string;
     readonly rows: Markup;
+    /** What the rows shorten to "and 9 more". Entries that differ only there are not the same. */
+    readonly unsaid?: unknown;
 }
 
 export interface Section {
@@ -37,7 +39,8 @@ export function whole(sections: readonly Section[]): Markup {
     return markup`${sections.map((section) => section.entries.length > 0 && titled(section, rowsOf(section)))}`;
 }
 
-const keysOf = ({ entries }: Section): string[] => entries.map(({ rows }) => withoutSources(rows));
+const keysOf = ({ entries }: Section): string[] =>
+    entries.map(({ rows, unsaid }) => withoutSources(rows) + JSON.stringify(unsaid));
 
 /** @param base The same sections of the variant called `baseName`. */
 export function differences(sections: readonly Section[], base: readonly Section[], baseName: string): Markup {

@@ -13,8 +13,8 @@ import { badge, Content, lines, Markup, markup, small, Tone } from "./html";
 
 export interface ServiceCell {
     readonly html: Markup;
-    /** Whether it is granted, or may be, with nothing to confine it. */
-    readonly isRisky: boolean;
+    /** Set when it is granted, or may be, with nothing to confine it. */
+    readonly risk?: "sure" | "perhaps";
 }
 
 export function serviceCell(model: Model, rule: Located | undefined, kind: ServiceKind): ServiceCell {
@@ -29,11 +29,11 @@ export function serviceCell(model: Model, rule: Located | undefined, kind: Servi
             : decided;
     const notes = small(rule && lines(details(rule, kind)));
     if (!solver.possible(granted)) {
-        return { html: markup`${badge("no", "No")}${kind === "sftp" && notes}`, isRisky: false };
+        return { html: markup`${badge("no", "No")}${kind === "sftp" && notes}` };
     }
     const cell = (tone: Tone, word: string, more?: Content): ServiceCell => {
-        const isRisky = !isConfined(rule, kind, word === "Yes");
-        return { html: markup`${badge(isRisky && tone !== "unknown" ? "bad" : tone, word)}${notes}${more}`, isRisky };
+        const risk = isConfined(rule, kind, word === "Yes") ? undefined : tone === "unknown" ? "perhaps" : "sure";
+        return { html: markup`${badge(risk === "sure" ? "bad" : tone, word)}${notes}${more}`, risk };
     };
     if (!solver.possible(not(granted))) {
         return cell("yes", "Yes");

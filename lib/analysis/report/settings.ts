@@ -103,7 +103,11 @@ function entryOf(name: string, values: readonly Value[]): Entry {
         ];
         return row(cells, cells.length, index > 0 ? "further" : undefined);
     });
-    return { name, rows: markup`${rows}` };
+    return {
+        name,
+        rows: markup`${rows}`,
+        unsaid: [...alike.values()].map((some) => [...new Set(some.map(({ scope }) => scope))]),
+    };
 }
 
 /** The elements of these methods in every block, or the built-in ones. */

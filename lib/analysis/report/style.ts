@@ -26,6 +26,7 @@ tr.same td { color: #505a67; font-style: italic; }
 .matrix th:nth-child(2) { width: 17%; }
 .matrix th:nth-child(3) { width: 21%; }
 .matrix th:nth-child(6) { width: 14%; }
+.matrix th:nth-child(-n + 3) { min-width: 11em; }
 .results th:first-child { width: 9%; }
 .results th:nth-child(2) { width: 27%; }
 .settings th:first-child { width: 19%; }

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import { bankFleet, RADIUS_SECRET } from "../../../practice/bank";
 import { useProject } from "../../support/project";
-import { KEYS, xmlOf } from "../support";
+import { group, KEYS, select, xmlOf } from "../support";
 import { rowsUnder, textOf } from "./page";
 
 const sha256 = (text: string) => createHash("sha256").update(text).digest("hex");
@@ -96,6 +96,20 @@ describe("tectia-policy report", () => {
         assert.doesNotMatch(rowsUnder(alone.stdout, "Who gets what")[0], /password/);
         assert.match(rowsUnder(both.stdout, "Who gets what")[0], /password only if also member of staff/);
         assert.match(textOf(both.stdout), /1 Assumed On 1 of the 2 hosts\.[^]*Two directories\. On 1 host: a\./);
+    });
+
+    it("calls no part of a variant the same when it differs only past the end of a shortened list", async () => {
+        for (const last of ["ann", "bob"]) {
+            const users = `user name="${Array.from({ length: 20 }, (_, index) => `u${index}`)},${last}"`;
+            const services = `${group("g", users)}<rule group="g"/><rule><terminal action="deny"/></rule>`;
+            project().write(
+                `tails/${last}.xml`,
+                xmlOf({ auth: `<authentication>${select(users)}<auth-password/></authentication>${KEYS}`, services }),
+            );
+        }
+        const second = (await report("tails")).stdout.split('<h1 class="part">')[2];
+        assert.match(second, /<p>As in variant 1: Settings; Connections\.</);
+        assert.match(rowsUnder(second, "Long lists")[0], /u19 or bob, anywhere$/);
     });
 
     it("names every host of a fleet, and shows of a variant only what differs", async () => {
