@@ -1,7 +1,7 @@
 // The rows of the matrix: one for each selector of a group, or other way to a service rule.
 import { Element, Located } from "../../document/tree";
 import { groupChoices } from "../lint/reachability";
-import { constant, Lit, TRUE } from "../logic/circuit";
+import { constant, FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { selectorWords } from "../logins/wording";
 import { visible, within } from "../model/elements";
 import { Model } from "../model/model";
@@ -37,7 +37,8 @@ export function audiencesOf(model: Model, ending: (then: (state: State) => Lit) 
         const isTried = (state: State): boolean => !state.group && services.groupsIn(state).main === main;
         const reached = ending((state) => constant(isTried(state)));
         const readings = new Set([main, services.groupsIn(states.find(isTried)!).rival]);
-        return [...readings].map(({ order, items }) => ({
+        return [...readings].map(({ order, items, matches }) => ({
+            matches,
             main,
             order,
             reached,
@@ -47,9 +48,12 @@ export function audiencesOf(model: Model, ending: (then: (state: State) => Lit) 
     const arrivals = (group?: Located, also: (main: Choice) => Lit = () => TRUE): Lit[] =>
         choices
             .filter(({ indices }) => !group || indices.has(group))
-            .map(({ main, order, reached, indices }) =>
-                circuit.and(circuit.and(reached, order.wins(indices.get(group))), also(main)),
-            );
+            .map(({ main, order, matches, reached, indices }) => {
+                const index = indices.get(group);
+                // A test of undefined data stops at this group too, but refuses the login.
+                const refused = index === undefined ? FALSE : matches[index].error;
+                return circuit.and(circuit.and(reached, order.wins(index)), circuit.and(not(refused), also(main)));
+            });
     const setGroup = ({ group }: State): string | undefined => group?.element.attributes["set-group"];
     const assigned = new Map(states.filter(setGroup).map((state) => [setGroup(state), state.group!]));
     const tried = mains.map((main) => states.find((state) => !state.group && services.groupsIn(state).main === main)!);

@@ -46,7 +46,14 @@ export class WaysIn {
         this.lister = new Solver(space.circuit, Math.max(LEAST_STEPS, steps));
         if (!hasForks(authentication)) {
             const alike = (this.alike = new Map<Located | undefined, Way[]>());
-            this.ways.all.forEach((way) => remember(alike, endingOf(way).parent, () => []).push(way));
+            // Nobody can pass a method that takes only certificates, for one, where no CA is trusted.
+            const able = authentication.outcomes(
+                () => TRUE,
+                () => TRUE,
+            );
+            const isOpen = ({ steps }: Way): boolean =>
+                steps.every(({ elements }) => able.opens({ methods: elements }) !== FALSE);
+            this.ways.all.filter(isOpen).forEach((way) => remember(alike, endingOf(way).parent, () => []).push(way));
         }
         this.ways.all.forEach((way) => remember(this.like, this.keyOf(way), () => []).push(way));
     }

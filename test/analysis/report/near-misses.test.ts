@@ -48,6 +48,17 @@ describe("the report, on near misses", () => {
         assert.match(row({ services }, "ops"), /publickey/);
     });
 
+    it("lists no method whose login ends in an error at the row's own selector", () => {
+        const services = `${group("keyed", "publickey-passed")}<rule group="keyed"/><rule/>`;
+        assert.match(row({ auth: block(KEY + PASSWORD), services }, "keyed"), /anywhere publickey Yes/);
+    });
+
+    it("lists no method that nobody can pass", () => {
+        const auth = block(`<auth-publickey signature-algorithms="x509v3-sign-rsa"/>${PASSWORD}`);
+        assert.match(row({ auth }, "Everyone"), /anywhere password Yes/);
+        assert.match(row({ params: CA, auth }, "Everyone"), /anywhere publickey or password Yes/);
+    });
+
     it("says that an extension may open further ways", () => {
         assert.match(row({ auth: block(`${KEY}<auth-magic/>`) }, "Everyone"), /publickey and perhaps otherwise/);
         assert.match(row({ auth: block("<auth-magic/>", 'action="deny"') }, "Everyone"), /perhaps any/);
