@@ -5,8 +5,8 @@ import type { Explanation } from "./analysis/explain";
 import type { GuaranteeResult, WitnessedFinding } from "./analysis/guarantees";
 import type { Login } from "./analysis/logins/login";
 import { Policy } from "./constructs/policy";
-import { Synthesis, synthesize } from "./constructs/synthesis/synthesize";
-import { hasErrors, PolicyError } from "./document/finding";
+import { hasValidFormat, Synthesis, synthesize } from "./constructs/synthesis/synthesize";
+import { PolicyError } from "./document/finding";
 import { isStandard, noSuchStandard, StandardName } from "./schema/standards";
 
 /** How a report is headed, and what it adds. */
@@ -37,18 +37,13 @@ async function synthesized(policy: Policy): Promise<Synthesis> {
     return synthesis;
 }
 
-/** A broken guarantee or a missed control does not count: that is when one asks why. */
-function hasValidFormat({ findings }: Synthesis): boolean {
-    return !hasErrors(findings.filter(({ rule }) => !/^(guarantee|standard)-/.test(rule)));
-}
-
 /**
  * @throws PolicyError for a policy whose format is not valid.
  * @internal
  */
 export async function analysable(policy: Policy): Promise<Synthesis> {
     const synthesis = await synthesized(policy);
-    if (!hasValidFormat(synthesis)) {
+    if (!hasValidFormat(synthesis.findings)) {
         throw new PolicyError(synthesis.findings);
     }
     return synthesis;
@@ -70,7 +65,9 @@ export async function explain(policy: Policy, login: Login): Promise<Explanation
 export async function lint(policy: Policy): Promise<WitnessedFinding[]> {
     const synthesis = await synthesized(policy);
     const analysis = module.require("./analysis/lint") as typeof import("./analysis/lint");
-    return hasValidFormat(synthesis) ? analysis.lint(synthesis.document, synthesis.findings) : [...synthesis.findings];
+    return hasValidFormat(synthesis.findings)
+        ? analysis.lint(synthesis.document, synthesis.findings)
+        : [...synthesis.findings];
 }
 
 /**

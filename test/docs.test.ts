@@ -30,7 +30,7 @@ describe("the docs", () => {
     });
 
     it("show policies that compile and are valid", async () => {
-        const snippets = ["constructs", "components", "migration"]
+        const snippets = ["constructs", "components", "migration", "standards"]
             .flatMap((page) =>
                 [...read(`docs/${page}.md`).matchAll(/```ts\n([^]*?)```/g)].map(([, code]) =>
                     code.replace(/^import .*/, ""),

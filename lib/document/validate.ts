@@ -30,7 +30,7 @@ function whereAccepted({ accepted = [] }: PolicyDocument): Excuse {
 
 /** Checks the format: the DTD's rules, those in its comments, and those of the manual. */
 export function validateDocument(document: PolicyDocument, isExcused = whereAccepted(document)): Finding[] {
-    const { root, dtdPath, windows, guarantees = [], assumed = [] } = document;
+    const { root, dtdPath, windows, guarantees = [], assumed = [], standards = [] } = document;
     if (nestsDeeper(root, LIMITS.nesting)) {
         return [finding("limit", "error", TOO_DEEP, "", root.place)];
     }
@@ -67,6 +67,9 @@ export function validateDocument(document: PolicyDocument, isExcused = whereAcce
         walk({ ...root, children: [{ name, attributes: {}, children }] }, (at) => at.parent?.parent && check(at));
     guarantees.forEach(({ name, match, except }) => checkSelectors(`guarantees[${name}]`, [...match, ...except]));
     assumed.forEach(({ name, matches }) => checkSelectors(`assume[${name}]`, matches.flat()));
+    for (const { name, inclusions } of standards) {
+        checkSelectors(`standards[${name}]`, inclusions.flatMap(({ exceptions }) => exceptions.flatMap(({ match }) => match)));
+    }
     for (const at of credentialFreeEndings(root).filter(({ element }) => !element.withoutCredential)) {
         const remedy =
             'Give it methods, or action: "deny" if only its children should admit; if it is meant, say withoutCredential: true.';

@@ -64,16 +64,15 @@ export function builtIn(name: string): Located {
     return { element: { name, attributes: {}, children: [] }, position: 1 };
 }
 
-/** A number outside its bounds. `holder` is where the element would stand, if it is not written. */
+/** A number outside its bounds. */
 export function outOfBounds(
     at: Located,
     name: string,
     [least, most]: readonly [number, number],
     remedy: string,
-    holder?: Located,
 ): Flaw | undefined {
     const value = Number(attribute(at.element, name));
-    const place = at.parent ? at : holder;
+    const place = at.parent && at;
     const shown = visible(at.element, name);
     const notes = [
         at.element.attributes[name] === undefined && "the built-in value",

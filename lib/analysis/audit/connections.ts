@@ -4,6 +4,7 @@ import { algorithmNames } from "../../schema/algorithms";
 import { AlgorithmFamily } from "../../schema/types";
 import { constant, not, TRUE } from "../logic/circuit";
 import { IPV4, IPV6 } from "../model/addresses";
+import { hasDnsName } from "../model/client-name";
 import { listed, visible, within } from "../model/elements";
 import { Model } from "../model/model";
 import { clientAddress } from "../model/tests";
@@ -97,7 +98,9 @@ export const allowListed: Check = (model) => {
     const { circuit, solver, inputs, doubts } = space;
     const remedy = "Name the networks that may connect and deny the rest, as allowFrom(…) does.";
     const families = [IPV4, IPV6]
-        .map((family) => circuit.and(model.possible("login"), inputs.fits(clientAddress(space), family)))
+        .map((family) =>
+            circuit.all([model.arriving("login"), inputs.fits(clientAddress(space), family), hasDnsName(space)]),
+        )
         .filter((family) => solver.possible(family));
     const fitsOf = new Map(connections.items.map((rule, index) => [rule, connections.matches[index].fits]));
     const judge = (rule: Located | undefined): Flaw | undefined => {

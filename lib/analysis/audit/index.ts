@@ -37,7 +37,7 @@ function unknownControls({ name, inclusions }: StatedStandard): WitnessedFinding
                 const whole = ids.find((one) => one.startsWith("SRG") && id.length > 5 && one.includes(id));
                 const hint = whole ? ` Write it whole: "${whole}".` : ` Its controls are ${listed(ids)}.`;
                 const message = `An exception names the control ${JSON.stringify(id)}, which ${name} does not have.${hint}`;
-                return finding("standard-exception", "error", printable(message), `standards/${name}`, place);
+                return finding("standard-exception", "error", printable(message), `standards[${name}]`, place);
             }),
     );
 }
@@ -73,7 +73,7 @@ function misses(document: PolicyDocument, { name, inclusions }: StatedStandard):
             `standard-${waits ? "pending" : status}`,
             waits ? "info" : "error",
             printable(message),
-            printable(flaw?.at?.parent ? pathOf(flaw.at) : `standards/${name}`),
+            printable(flaw?.at?.parent ? pathOf(flaw.at) : `standards[${name}]`),
             flaw?.at?.element.place ?? inclusions[0].place,
         );
         return { ...found, ...(witness && !waits && { witness }) };

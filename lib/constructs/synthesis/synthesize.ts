@@ -19,6 +19,11 @@ export interface Synthesis {
 /** Policies that were read from a file, and whose elements carry its lines. */
 export const FROM_FILE = new WeakMap<object, { document: PolicyDocument; findings: readonly Finding[] }>();
 
+/** A broken guarantee or a missed control does not count: that is when one asks why. */
+export function hasValidFormat(findings: readonly Finding[]): boolean {
+    return !hasErrors(findings.filter(({ rule }) => !/^(guarantee|standard)-/.test(rule)));
+}
+
 /** Resolves, composes and validates. A bad policy gives findings, not an exception. */
 export async function synthesize(policy: Construct<"Policy">): Promise<Synthesis> {
     if (!isConstruct(policy, "Policy")) {
@@ -32,12 +37,11 @@ export async function synthesize(policy: Construct<"Policy">): Promise<Synthesis
     }
     const { document, findings: optionFindings, outputs, pending } = await resolveAndRender(policy);
     const findings = [...optionFindings, ...validateDocument(document)];
-    const isValid = !hasErrors(findings);
-    if (isValid && (document.guarantees?.length || document.assumed?.length)) {
+    if ((document.guarantees?.length || document.assumed?.length) && hasValidFormat(findings)) {
         const analysis = module.require("../../analysis/guarantees") as typeof import("../../analysis/guarantees");
         findings.push(...analysis.guaranteeFindings(document));
     }
-    if (isValid && document.standards?.length) {
+    if (document.standards?.length && hasValidFormat(findings)) {
         const analysis = module.require("../../analysis/audit") as typeof import("../../analysis/audit");
         findings.push(...analysis.standardFindings(document));
     }
