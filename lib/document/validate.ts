@@ -68,7 +68,10 @@ export function validateDocument(document: PolicyDocument, isExcused = whereAcce
     guarantees.forEach(({ name, match, except }) => checkSelectors(`guarantees[${name}]`, [...match, ...except]));
     assumed.forEach(({ name, matches }) => checkSelectors(`assume[${name}]`, matches.flat()));
     for (const { name, inclusions } of standards) {
-        checkSelectors(`standards[${name}]`, inclusions.flatMap(({ exceptions }) => exceptions.flatMap(({ match }) => match)));
+        checkSelectors(
+            `standards[${name}]`,
+            inclusions.flatMap(({ exceptions }) => exceptions.flatMap(({ match }) => match)),
+        );
     }
     for (const at of credentialFreeEndings(root).filter(({ element }) => !element.withoutCredential)) {
         const remedy =

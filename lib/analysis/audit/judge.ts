@@ -72,7 +72,7 @@ const joined = (texts: readonly (string | undefined)[]): string => [...new Set(t
 
 function whom(exceptions: readonly StatedException[]): string {
     const words = exceptions.map(({ match }) => selectorWords(match, Infinity));
- return words.includes("") ? "everyone" : `the logins ${listed([...new Set(words)].map((one) => `(${one})`))}`;
+    return words.includes("") ? "everyone" : `the logins ${listed([...new Set(words)].map((one) => `(${one})`))}`;
 }
 
 function decide(model: Model, { id, checks, outside }: Requirement, inclusions: StatedStandard["inclusions"]): Result {
