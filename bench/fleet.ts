@@ -12,6 +12,7 @@ import { Delays } from "./fleet/delay";
 import { watchMemory } from "./fleet/memory";
 import { policyOf } from "./fleet/program/policy";
 import { ANSIBLE, installRivals, PYINFRA, rivalsFor, Tool } from "./fleet/rivals";
+import { row, summary, timed } from "./support/timing";
 
 /** Above this many hosts each tool runs once. There, or with a delay, Ansible would take many minutes. */
 const SMALL_FLEET = 200;
@@ -34,23 +35,6 @@ const STANDARD: Setting[] = [
 ];
 
 let revision = 0;
-
-function row(name: string, value: string): void {
-    console.log(`| ${name} | ${value} |`);
-}
-
-function summary(seconds: readonly number[]): { median: number; text: string } {
-    const sorted = [...seconds].sort((a, b) => a - b);
-    const median = sorted[Math.floor(sorted.length / 2)];
-    const range = sorted.length > 1 ? ` (${sorted[0].toFixed(1)} to ${sorted.at(-1)!.toFixed(1)})` : "";
-    return { median, text: `${median.toFixed(1)} s${range}` };
-}
-
-async function timed(work: () => Promise<unknown>): Promise<number> {
-    const start = performance.now();
-    await work();
-    return (performance.now() - start) / 1000;
-}
 
 /** Times one change, and checks that every host took it with one reload. */
 async function change(hosts: readonly PracticeHost[], tool: Tool): Promise<number> {

@@ -4,6 +4,7 @@ import { dirname, join } from "node:path";
 import ts from "typescript";
 import * as tectia from "../lib";
 import { PAGES } from "../scripts/reference";
+import { blocksOf } from "./support/manual";
 import { CHECKOUT, useProject } from "./support/project";
 
 const read = (page: string) => readFileSync(join(CHECKOUT, page), "utf8");
@@ -15,18 +16,35 @@ describe("the docs", () => {
         PAGES.forEach((page, file) => assert.ok(readFileSync(file, "utf8") === page(), `${file} is out of date`));
     });
 
-    it("link only to files that exist", () => {
-        for (const page of [
-            "README.md",
-            "examples/README.md",
-            ...readdirSync(join(CHECKOUT, "docs"))
-                .filter((name) => name.endsWith(".md"))
-                .map((name) => `docs/${name}`),
-        ]) {
-            for (const [, target] of read(page).matchAll(/\]\((?!https:|#)([^)#\s]+)/g)) {
-                assert.ok(existsSync(join(CHECKOUT, dirname(page), target)), `${page} links to ${target}`);
+    it("link only to files and headings that exist", () => {
+        const pages = readdirSync(join(CHECKOUT, "docs")).filter((name) => name.endsWith(".md"));
+        const anchorsOf = (page: string) =>
+            read(page)
+                .match(/^#+ .*/gm)!
+                .map((line) =>
+                    line
+                        .replace(/^#+ |[^\w -]/g, "")
+                        .replaceAll(" ", "-")
+                        .toLowerCase(),
+                );
+        for (const page of ["README.md", "examples/README.md", ...pages.map((name) => `docs/${name}`)]) {
+            for (const [link, file, anchor] of read(page).matchAll(/\]\((?!https:)([^)#\s]*)(?:#([^)\s]+))?\)/g)) {
+                const target = file ? join(dirname(page), file) : page;
+                assert.ok(
+                    existsSync(join(CHECKOUT, target)) && (!anchor || anchorsOf(target).includes(anchor)),
+                    `${page}: ${link}`,
+                );
             }
         }
+    });
+
+    it("show recipes that compile", () => {
+        const prelude = `import * as pulumi from "@pulumi/pulumi";
+            import * as tectia from "pulumi-tectia";
+            declare const acmeKey: string, oldKey: string, newKey: string, pem: string;`;
+        const snippets = ["recipes", "files"].flatMap((page) => blocksOf(`docs/${page}.md`, "ts"));
+        assert.ok(snippets.length >= 4);
+        assert.deepEqual(project().typeErrors([project().write("recipes.ts", [prelude, ...snippets].join("\n"))]), []);
     });
 
     it("show policies that compile and are valid", async () => {

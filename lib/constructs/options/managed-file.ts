@@ -1,5 +1,5 @@
 // Files that travel with the policy.
-import { readFileSync, realpathSync, statSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { contentOfKeys } from "../../document/files/elements";
 import { FileName, FOLDER, nameFor, NO_AUTHORIZATION } from "../../document/files/names";
@@ -107,13 +107,9 @@ function readSource(path: string, caller: string | undefined, isSecret: boolean)
     const shown = (paths: readonly string[]): string => (isSecret ? "its path" : [...new Set(paths)].join(" and "));
     const places = [...(caller === undefined ? [] : [resolve(dirname(caller), path)]), resolve(path)];
     try {
-        const files = places.filter((one) => statSync(one, { throwIfNoEntry: false })?.isFile());
-        const [file, other] = new Set(files.map((one) => realpathSync(one)));
+        const file = places.find((one) => statSync(one, { throwIfNoEntry: false })?.isFile());
         if (file === undefined) {
             return `is not a file: tried ${shown(places)}. Correct the path.`;
-        }
-        if (other !== undefined) {
-            return `could be either of ${shown(places)}. Give an absolute path.`;
         }
         return statSync(file).size > MOST_BYTES ? Buffer.alloc(MOST_BYTES + 1) : readFileSync(file);
     } catch (error) {
