@@ -244,6 +244,21 @@ describe("keyLogin", () => {
         assert.equal(await verdict(policy, "ann", ["publickey"]), "deny");
     });
 
+    it("words a new account once, and says who loses by another spelling", async () => {
+        const lines = await changes(
+            withBaseline(partners({ acme: one })),
+            withBaseline(partners({ acme: one, ann: two })),
+        );
+        assert.deepEqual(
+            lines.filter((line) => !line.startsWith(" ")).map((line) => line.replace(/ for all logins.*:/, ":")),
+            [
+                "- Loses login by publickey: some logins that fit [user ann] but spelt in another letter case",
+                `~ ann: key ${fingerprintOf(two)} added.`,
+                "~ Changes auth-publickey options: no authorized-keys-directory → the managed keys of ann.",
+            ],
+        );
+    });
+
     it("has weak and shared keys found, changes worded, and all listed in the report", async () => {
         const weak = rsaKey(1024);
         const policy = new Policy(withBaseline(partners({ acme: [one, weak], "CORP\\<b>": [one] })));

@@ -41,6 +41,7 @@ export function referenceTo({ at, stage }: Leg): RuleReference {
 
 export class Blame {
     private readonly contents = new Map<Located, string>();
+    private readonly numbers = new Map<string, string>();
     private readonly known = new Map<string, Set<string>>();
     private readonly who: Who;
 
@@ -92,7 +93,8 @@ export class Blame {
         const content = (one: Located): string =>
             remember(this.contents, one, () => {
                 const above = one.parent?.element.name === "authentication" ? content(one.parent) : "";
-                return above + bodyOf(one);
+                // Numbered, or a block with a long list of names would be spelt out again for each of its children.
+                return remember(this.numbers, `${above} ${bodyOf(one)}`, () => `${this.numbers.size}`);
             });
         return [...new Set([...chosen, ...(at ? [at] : [])])].map(content).join();
     }

@@ -1,5 +1,6 @@
 // How two values of a setting differ, in words that leave out what they share. No secret is shown.
 import { textOf } from "../../document/compare";
+import { managedOn } from "../../document/files/elements";
 import { attribute, Element, isPending, isSecret, TEXT } from "../../document/tree";
 import { settingWords, textWords } from "../logins/wording";
 import { remember, signature, visible } from "../model/elements";
@@ -53,7 +54,7 @@ export function waits({ pending, children }: Element): boolean {
 /** The effective value of an attribute. */
 export function attributeWords(element: Element, name: string): string {
     const value = visible(element, name);
-    const meaning = MEANINGS[name];
+    const meaning = managedOn(element)?.attribute === name ? String : MEANINGS[name];
     if (meaning && !isSecret(element, name)) {
         return meaning(value);
     }

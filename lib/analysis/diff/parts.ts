@@ -1,5 +1,6 @@
 // What the server does for a login besides granting it things, cut into parts that can change one by one.
 // A name is compared as it is written unless this file says otherwise, so one that is new to the schema is not missed.
+import { pathWords } from "../../document/files/elements";
 import { attribute, Element, isPending, isSecret, Located } from "../../document/tree";
 import { effectOf } from "../../schema/effects";
 import { ELEMENTS, METHOD_ELEMENTS } from "../../schema/elements";
@@ -60,6 +61,8 @@ const BUILT_IN_SERVICES: Located = {
     position: 1,
 };
 
+const ABSENT = "absent";
+
 const elementsOf = (list: readonly Located[]): Element[] => list.map(({ element }) => element);
 
 const byText = <Item>(items: readonly Item[], text: (item: Item) => string): Item[] =>
@@ -83,7 +86,12 @@ export class PartMap extends Map<string, Part> {
     attributes(element: Element, setting?: string, id = setting): void {
         for (const only of Object.keys(ELEMENTS.get(element.name)!.attributes)) {
             if (compared(element, only, true)) {
-                const key = isPending(element, only) ? `${identity(element)}` : `=${attribute(element, only) ?? "\0"}`;
+                const value = attribute(element, only);
+                const key = isPending(element, only)
+                    ? `${identity(element)}`
+                    : value === undefined
+                      ? ABSENT
+                      : `=${value}`;
                 this.set(`${id}@${only}`, { setting: setting ?? only, key, value: [element], only });
             }
         }
@@ -177,6 +185,12 @@ function wayParts({ steps, levels }: Way): PartMap {
         const id = `${setting} ${uses.set(method, (uses.get(method) ?? 0) + 1).get(method)}`;
         parts.whole(elements[0].element, setting, id, method === "keyboard-interactive" ? "any submethod" : undefined);
         parts.list(setting, elementsOf(elements.slice(1)), undefined, `${id} again`);
+        if (pathWords(elements[0].element, "authorization-file")) {
+            // Turning that file off is part of giving managed keys, and no change of its own.
+            const [file, folder] = ["authorization-file", "authorized-keys-directory"].map((name) => `${id}@${name}`);
+            parts.set(folder, { ...parts.get(folder)!, key: `alone ${parts.get(folder)!.key}` });
+            parts.set(file, { ...parts.get(file)!, key: ABSENT });
+        }
     }
     parts.children(elementsOf(blocks), "authentication");
     parts.list("authentication extensions", elementsOf(blocks).flatMap(extensionsOn));

@@ -1,4 +1,5 @@
 // Words for the logins that an entry is about. They take in all of those, and as few others as selectors can.
+import { managedOn } from "../../document/files/elements";
 import { Element, isSecret, Located, pathOf } from "../../document/tree";
 import { Lit, not, TRUE } from "../logic/circuit";
 import { Leg } from "../logins/route";
@@ -80,7 +81,10 @@ export class Who {
                 this.possible(described(fitting), not(fits), ...base) && !this.possible(not(fits), ...meant);
             const others = SIDES.filter((side) => rules.length > 0 && !sides.includes(side)).flatMap(selecting);
             fitting.push(...others.map((rule) => this.phrase(rule)).filter(narrows));
-            limits = [...rules.flatMap((rule) => this.outsideNamesake(rule)), ...this.newWaysIn()].filter(narrows);
+            limits = [
+                ...rules.flatMap((rule) => [...this.outsideNamesake(rule), ...this.otherSpellings(rule)]),
+                ...this.newWaysIn(),
+            ].filter(narrows);
         }
         const start = isAll([...fitting, ...limits]) ? "all logins" : "some logins";
         const needed = this.withoutImplied(fitting).map(({ words }) => bracketed(words));
@@ -98,6 +102,19 @@ export class Who {
         }
         const lacking = `lacking the data to test "${phrase.words}"`;
         return { words: this.possible(phrase.fits, ...meant) ? `${phrase.words}; or ${lacking}` : lacking, fits: TRUE };
+    }
+
+    /** `keyLogin` takes a name in any case, and gives the keys to its exact spelling alone. */
+    private otherSpellings(rule: Chosen): Phrase[] {
+        const hasKeys = (block: Located): boolean =>
+            within(block, "auth-publickey").some(({ element }) => managedOn(element));
+        const exact = within(rule.at, "authentication").filter(hasKeys).flatMap(selectorsOf);
+        const isByName = exact.every(({ children }) =>
+            children.every(({ name, attributes }) => name === "user" && "name-case-sensitive" in attributes),
+        );
+        return exact.length > 0 && isByName
+            ? [{ words: "but spelt in another letter case", fits: not(this.fits(rule, exact)) }]
+            : [];
     }
 
     private withoutImplied(phrases: readonly Phrase[]): Phrase[] {
