@@ -171,8 +171,8 @@ export class Host implements PracticeHost, Controlled {
         const accepted = {
             socket,
             admission,
-            keyFiles: keyFilesIn(this.directory, admission.keysDirectory),
-            hostKeyFiles: hostKeyFilesIn(this.directory, this.running?.root),
+            keyFiles: keyFilesIn(`${this.settings.path}.files/`, admission.keysDirectory),
+            hostKeyFiles: hostKeyFilesIn(`${this.settings.path}.files/`, this.running?.root),
             environment: this.environment,
             onPassword: () => this.passwordAttempts++,
         };

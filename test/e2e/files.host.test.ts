@@ -10,7 +10,7 @@ describe("end to end: managed files", () => {
     const the = scenario({ count: 2 });
     const [first, second] = [newKeyPair().public, newKeyPair().public];
     const secret = randomBytes(9).toString("hex");
-    const secretPath = () => /file="(.*?)"/.exec(fileOf(the.fleet.hosts[0]))![1];
+    const secretPath = () => / file="(.*?)"/.exec(fileOf(the.fleet.hosts[0]))![1];
 
     function program(keys: string[]): void {
         the.program(

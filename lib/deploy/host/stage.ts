@@ -44,16 +44,16 @@ set_attributes() {
         try "Cannot set the file's mode" chmod "$mode" "$run.new"
 }
 
-# stage STEP: STEP stages the managed files, and is empty when none are sent.
+# $staging is empty when no managed file is sent.
 stage() {
     run=run.$token
     open_store || return 1
     # Tells other runs that these files are not litter.
     true 2>/dev/null >"$run.stager.$$"
-    if write_files && set_attributes && flush "$run.new" "$run.sh" "$run.record" && "\${1:-true}"; then
+    if write_files && set_attributes && flush "$run.new" "$run.sh" "$run.record" && { [ -z "$staging" ] || stage_files; }; then
         detach "$run.sh" guard
     else
-        [ -z "$1" ] || rm -rf "$staging"
+        [ -z "$staging" ] || rm -rf "$staging"
         rm -f "$run".*
         return 1
     fi

@@ -61,7 +61,7 @@ const escaped = (bytes: Buffer): string =>
         .replace(/[^\n -[\]-~]/g, (byte) => `\\0${byte.charCodeAt(0).toString(8).padStart(3, "0")}`);
 
 /** What `stage_files` needs. */
-export function sendingScript(sent: Files, staging: string): string {
+export function sendingScript(sent: Files): string {
     const folders = [...sent.keys()].filter((name) => parseName(name)!.isKeys);
     const members = [...sent].flatMap(([name, content]) => membersOf(name, content));
     const writes = (areSecret: boolean): string[] =>
@@ -75,5 +75,5 @@ export function sendingScript(sent: Files, staging: string): string {
     const paths = [".", ...folders, ...members.map(([path]) => path)];
     const steps = ["umask 077", ...writes(true), "umask 022", ...making, ...writes(false)];
     const flushed = paths.length > MOST_FLUSHED ? "" : paths.join(" ");
-    return `${assignments({ staging, sent_sum: sumOf(sent), flushed })}write_sent() {\n${steps.map((step) => `${step} || exit\n`).join("")}}\n`;
+    return `${assignments({ sent_sum: sumOf(sent), flushed })}write_sent() {\n${steps.map((step) => `${step} || exit\n`).join("")}}\n`;
 }

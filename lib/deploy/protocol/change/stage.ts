@@ -49,11 +49,10 @@ function stageScript(change: Change): string {
         text: "text" in source ? source.text : "",
         kept: "kept" in source ? source.kept : "",
         ...("text" in source ? source.attributes : { mode: "" }),
+        staging: files?.guard.sends ? `${visit.folder}.staging-${token}` : "",
         sums: `${cksumOf(script)} ${cksumOf(record)} ${newSum}`,
     };
-    return files?.guard.sends
-        ? `${assignments(values)}${sendingScript(files.sent, `${visit.folder}.staging-${token}`)}stage stage_files`
-        : `${assignments(values)}stage ""`;
+    return `${assignments(values)}${files?.guard.sends ? sendingScript(files.sent) : ""}stage`;
 }
 
 function guardOf(change: Change, newSum: string): string {
