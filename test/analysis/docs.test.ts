@@ -17,7 +17,7 @@ describe("the analysis docs", () => {
             );
         }
         assert.deepEqual(
-            [...read("lint.md").matchAll(/^### `(.*)`$/gm)].map(([, id]) => id),
+            [...read("lint.md").matchAll(/^\| `([\w-]+)` \|/gm)].map(([, id]) => id),
             Object.keys(LINT_RULES),
         );
     });

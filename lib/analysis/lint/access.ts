@@ -62,7 +62,7 @@ export function lintAdmitsNobody(model: Model, linter: Linter): void {
                     "services",
                     "Nobody can do anything: no login gets a service rule that allows something. Allow a service to those who need it.",
                 ];
-        linter.note(within(root, section)[0] ?? root, "admits-nobody", cause);
+        linter.report(within(root, section)[0] ?? root, "admits-nobody", cause);
     });
 }
 
@@ -106,7 +106,7 @@ export function lintShellByPassword(model: Model, linter: Linter): void {
         const [, blocks, service] = routeOf(model, "terminal", assignment).legs;
         const at = blocks?.chosen.find((block) => within(block, ...METHOD_ELEMENTS).length > 0);
         const message = `A password alone opens a shell from anywhere: for example for ${who(witness)}, through ${service?.at ? cite(service.at) : "the built-in services"}. Ask for a key or a second factor, or give the shell only to your own networks.`;
-        linter.note(at ?? model.authentication.section ?? model.root, rule, message, witness);
+        linter.report(at ?? model.authentication.section ?? model.root, rule, message, { witness });
     });
 }
 
@@ -172,6 +172,6 @@ export function lintFallsToDefault(model: Model, linter: Linter): void {
         const holds = space.truthUnder(assignment);
         const own = candidates(state).find((one) => holds(gain(kind, state, one)))?.own;
         const message = `An account that is tied to an address gets more from another: ${who(witness)} misses ${own ? cite(own) : "its own rule"}, falls to this rule, and gains ${what}. Deny that here, or refuse the account from other addresses.`;
-        linter.note(fallback, "falls-to-default", message, witness);
+        linter.report(fallback, "falls-to-default", message, { witness });
     });
 }

@@ -2,19 +2,19 @@
 import { Finding } from "../../document/finding";
 import { shortList } from "../logins/wording";
 import { remember } from "../model/elements";
-import { LINT_RULES } from "./rules";
+import { BASICS, LINT_RULES } from "./rules";
 
 const MOST_PLACES = 3;
 
 /** Splits a message before the words on its component, which stay last. */
 const COMPONENT = /(?= \(In the component ")/;
 
-/** Lint's notes that differ only in their place become the first of them, which names the others. */
+/** Notes and basic findings that differ only in their place become the first of them, which names the others. */
 export function foldNotes<Found extends Finding>(findings: readonly Found[]): Found[] {
     const alike = new Map<unknown, Found[]>();
     for (const found of findings) {
         const { severity, rule, message } = found;
-        const folds = severity === "info" && Object.hasOwn(LINT_RULES, rule);
+        const folds = Object.hasOwn(severity === "info" ? LINT_RULES : BASICS, rule);
         remember(alike, folds ? `${rule} ${message.split(COMPONENT)[0]}` : found, () => []).push(found);
     }
     return [...alike.values()].map(([first, ...others]) => {

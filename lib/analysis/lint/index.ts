@@ -66,8 +66,8 @@ function risks(document: PolicyDocument): WitnessedFinding[] {
             const found = findingAt(at, rule, severity, printable(message));
             findings.push({ ...found, path: printable(found.path), ...(witness && { witness }) });
         },
-        note(at, rule, message, witness) {
-            this.report(at, rule, message, { severity: "info", witness });
+        note(at, rule, message) {
+            this.report(at, rule, message, { severity: "info" });
         },
         unfinished(at, rule, cause) {
             const causes = remember(stopped, at, () => new Map<string, Set<string>>());

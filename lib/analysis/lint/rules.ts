@@ -2,6 +2,24 @@ import { Severity } from "../../document/finding";
 import { Located } from "../../document/tree";
 import { Witness } from "../logins/login";
 
+/** The rules whose findings are given once, however many places have them. */
+export const BASICS = {
+    "shell-by-password": "A password alone opens a shell from anywhere.",
+    "falls-to-default": "An account gets more from another address than from its own.",
+    "admits-nobody": "Nobody can log in, or do anything.",
+    "login-not-logged": "Login events are discarded.",
+    "misspelt-log-event": "A log event's name looks misspelt.",
+    "no-revocation-check": "A CA's revocation lists are not checked.",
+    "password-guessing": "Passwords can be guessed often, or with no delay.",
+    "no-grace-time": "A login may take for ever.",
+    "no-strict-modes": "Key files that anyone can write are accepted.",
+    "banner-is-path": "A banner's text looks like a path.",
+    "no-idle-timeout": "Idle sessions stay open.",
+    "sftp-not-audited": "File transfers are not logged.",
+    "unsafe-environment": "Clients may set a variable that loads code.",
+    "doubtful-chroot": "A chroot is relative, or has an unknown %name%.",
+} as const;
+
 /** Each lint rule's stable id, and what it finds. docs/lint.md has an entry for each. */
 export const LINT_RULES = {
     "unreachable-rule": "A rule can never apply.",
@@ -19,20 +37,7 @@ export const LINT_RULES = {
     "root-by-password": "Root can log in with a password alone.",
     "weak-key": "A managed key is weak.",
     "shared-key": "One managed key opens several accounts.",
-    "shell-by-password": "A password alone opens a shell from anywhere.",
-    "falls-to-default": "An account gets more from another address than from its own.",
-    "admits-nobody": "Nobody can log in, or do anything.",
-    "login-not-logged": "Login events are discarded.",
-    "misspelt-log-event": "A log event's name looks misspelt.",
-    "no-revocation-check": "A CA's revocation lists are not checked.",
-    "password-guessing": "Passwords can be guessed often, or with no delay.",
-    "no-grace-time": "A login may take for ever.",
-    "no-strict-modes": "Key files that anyone can write are accepted.",
-    "banner-is-path": "A banner's text looks like a path.",
-    "no-idle-timeout": "Idle sessions stay open.",
-    "sftp-not-audited": "File transfers are not logged.",
-    "unsafe-environment": "Clients may set a variable that loads code.",
-    "doubtful-chroot": "A chroot is relative, or has an unknown %name%.",
+    ...BASICS,
     "unused-acceptance": "An accepted finding does not occur.",
     "lint-incomplete": "A check could not be finished.",
 } as const;
@@ -41,8 +46,8 @@ export type LintRule = keyof typeof LINT_RULES;
 
 export interface Linter {
     report(at: Located, rule: LintRule, message: string, more?: { severity?: Severity; witness?: Witness }): void;
-    /** Reports at `info`, which fails nobody's pipeline. A rule that is new since a release must use it. */
-    note(at: Located, rule: LintRule, message: string, witness?: Witness): void;
+    /** Reports at `info`, which fails nobody's pipeline. */
+    note(at: Located, rule: LintRule, message: string): void;
     /** Says that a check has no answer here. The checks that one cause stops share a finding. */
     unfinished(at: Located, rule: LintRule, cause: string): void;
     /** Runs one question. If it passes the budget, that is reported, and the other questions still run. */

@@ -34,7 +34,7 @@ export function lintLogging({ params }: Model, linter: Linter): void {
         const logins = LOGIN_EVENTS.filter((event) => events.some((one) => one.toLowerCase() === event.toLowerCase()));
         if (logins.length > 0 && valueOf(at, "facility") === "discard") {
             const message = `This discards ${listed(logins)}, so the log misses who got in, or who tried. Use the facility "auth".`;
-            linter.note(at, "login-not-logged", message);
+            linter.report(at, "login-not-logged", message);
         }
         for (const event of events.filter((one) => !LOG_EVENTS.includes(one))) {
             const remedy = /[,;]/.test(event)
@@ -42,7 +42,7 @@ export function lintLogging({ params }: Model, linter: Linter): void {
                 : isNearMiss(event, LOG_EVENTS) && didYouMean(event, LOG_EVENTS);
             if (remedy) {
                 const message = `The log event ${JSON.stringify(event)} looks misspelt, so this setting may miss it.${remedy}`;
-                linter.note(at, "misspelt-log-event", message);
+                linter.report(at, "misspelt-log-event", message);
             }
         }
     }
@@ -54,7 +54,7 @@ export function lintRevocation({ params }: Model, linter: Linter): void {
         within(validation, "ocsp-responder").length > 0 ? ", unless OCSP is still asked, which is not confirmed" : "";
     for (const at of within(validation, "ca-certificate").filter((one) => valueOf(one, "disable-crls") === "yes")) {
         const message = `This CA's revocation lists are not checked, so a revoked certificate still logs in${unless}. Remove disable-crls (disableCrls).`;
-        linter.note(at, "no-revocation-check", message);
+        linter.report(at, "no-revocation-check", message);
     }
 }
 
@@ -64,12 +64,12 @@ export function lintLoginSettings({ authentication }: Model, linter: Linter, dea
     if (section && numberOf(section, "login-grace-time") === 0) {
         const message =
             "A client may take for ever to log in, so strangers can hold every connection. Set login-grace-time (loginGraceTimeSeconds), such as to 60.";
-        linter.note(section, "no-grace-time", message);
+        linter.report(section, "no-grace-time", message);
     }
     for (const at of within(section, "banner-message").filter((one) => PATH.test(valueOf(one, TEXT) ?? ""))) {
         const message =
             'This banner looks like a path, and users would see the path itself. To show the file, use file="…" (banner: { file }).';
-        linter.note(at, "banner-is-path", message);
+        linter.report(at, "banner-is-path", message);
     }
     for (const at of within(section, "auth-file-modes")) {
         const lax = ["mask-bits", "dir-mask-bits"].find((name) => {
@@ -79,7 +79,7 @@ export function lintLoginSettings({ authentication }: Model, linter: Linter, dea
         const remedy = valueOf(at, "strict") === "no" ? 'strict to "yes"' : lax && `${lax} to "022"`;
         if (remedy) {
             const message = `Users' key files count even where anyone can write to them, and so add a key. Set ${remedy}.`;
-            linter.note(at, "no-strict-modes", message);
+            linter.report(at, "no-strict-modes", message);
         }
     }
     const blocks = new Set(levels.flatMap(({ choice }) => choice.items).filter((block) => !dead.has(block)));
@@ -93,7 +93,7 @@ export function lintLoginSettings({ authentication }: Model, linter: Linter, dea
         ];
         if (faults.length > 0) {
             const [what, remedy] = [0, 1].map((part) => listed(faults.map((fault) => fault[part])));
-            linter.note(at, "password-guessing", `Whoever guesses passwords gets ${what}. Set ${remedy}.`);
+            linter.report(at, "password-guessing", `Whoever guesses passwords gets ${what}. Set ${remedy}.`);
         }
     }
 }
@@ -110,7 +110,7 @@ export function lintRuleSettings({ services, root }: Model, linter: Linter, serv
         for (const at of sftpElements(rule).filter((one) => allows(one) && valueOf(one, "audit") === "no")) {
             const message =
                 'File transfers are not logged, so nobody can tell who took a file. Remove audit="no" (audit: false).';
-            linter.note(at, "sftp-not-audited", message);
+            linter.report(at, "sftp-not-audited", message);
         }
         within(rule, "environment").forEach((at) => checkEnvironment(at, linter));
         within(rule, "terminal", "subsystem", "command").forEach((at) => checkChroot(at, linter));
@@ -124,7 +124,7 @@ function checkEnvironment(at: Located, linter: Linter): void {
     const variable = CODE_VARIABLES.find((name) => patterns.some((pattern) => pattern.test(name)));
     if (variable) {
         const message = `Clients may set ${variable}, and so run their own code in place of the program that they are given. List only the variables that they need, such as TERM,TZ,LANG,LC_*.`;
-        linter.note(at, "unsafe-environment", message);
+        linter.report(at, "unsafe-environment", message);
     }
 }
 
@@ -136,10 +136,10 @@ function checkChroot(at: Located, linter: Linter): void {
     const unknown = path.match(/%[\w-]*%?/g)?.find((name) => !CHROOT_NAMES.includes(name));
     if (unknown) {
         const message = `The server is not known to replace ${JSON.stringify(unknown)} in a chroot, so all these users may share one folder, or get none. Use %username%, %homedir% or %hostname%.`;
-        linter.note(at, "doubtful-chroot", message);
+        linter.report(at, "doubtful-chroot", message);
     } else if (!/^(\/|%homedir%)/.test(path)) {
         const message =
             'This chroot is a relative path, and where it then lies is not known. Start it with "/" or %homedir%.';
-        linter.note(at, "doubtful-chroot", message);
+        linter.report(at, "doubtful-chroot", message);
     }
 }

@@ -202,7 +202,7 @@ describe("lint, on the basics", () => {
                 const findings = lint(document);
                 assert.deepEqual(
                     findings.map(({ severity, rule }) => `${severity} ${rule}`),
-                    [`info ${id}`],
+                    [`${id === "no-idle-timeout" ? "info" : "warning"} ${id}`],
                 );
                 if (id === "shell-by-password" || id === "falls-to-default") {
                     assert.equal(explain(document, findings[0].witness!).verdict, "allow");

@@ -46,10 +46,16 @@ describe("lint --strict", () => {
     }
 
     it("fails on notes, which plain lint only prints", async () => {
-        const file = join(__dirname, "../cases/lint-silent.xml");
+        const rule = 'new tectia.ServiceRule({ terminal: "allow", sftp: "deny" })';
+        const block = "new tectia.AuthBlock({ methods: { publickey: {} } })";
+        const file = project().write(
+            "no-timeout.js",
+            `const tectia = require("pulumi-tectia"); module.exports = new tectia.Policy({ authentication: [${block}], services: [${rule}] });`,
+        );
         const [plain, strict] = await Promise.all(
             [[], ["--strict"]].map((flags) => project().cli(["lint", file, ...flags])),
         );
         assert.deepEqual([plain.status, strict.status, plain.stdout], [0, 1, strict.stdout]);
+        assert.equal((await project().cli(["lint", join(__dirname, "../cases/lint-silent.xml")])).status, 1);
     });
 });

@@ -34,7 +34,7 @@ describe("lint", () => {
         [
             "a rule after a catch-all",
             { connections: REST + from("late", "10.0.0.1") },
-            ["warning unreachable-rule connections/connection[late]", "info admits-nobody connections"],
+            ["warning unreachable-rule connections/connection[late]", "warning admits-nobody connections"],
         ],
         ["a final deny that nobody reaches", { connections: from("all", "0.0.0.0/0,::/0") + REST }, []],
         [
@@ -89,7 +89,7 @@ describe("lint", () => {
             [
                 "warning unreachable-rule authentication-methods/authentication[2]",
                 `warning undefined-data ${BLOCK}/selector/certificate`,
-                "info admits-nobody authentication-methods",
+                "warning admits-nobody authentication-methods",
             ],
         ],
         [
@@ -171,24 +171,24 @@ describe("lint", () => {
         [
             "root by password",
             { auth: "<authentication><auth-password/></authentication>" },
-            [`warning root-by-password ${BLOCK}`, `info shell-by-password ${BLOCK}`],
+            [`warning root-by-password ${BLOCK}`, `warning shell-by-password ${BLOCK}`],
         ],
         [
             "root by the built-in methods",
             { auth: "" },
-            ["warning root-by-password secsh-server", "info shell-by-password secsh-server"],
+            ["warning root-by-password secsh-server", "warning shell-by-password secsh-server"],
         ],
         [
             "root by a password over keyboard-interactive",
             {
                 auth: "<authentication><auth-keyboard-interactive><submethod-password/></auth-keyboard-interactive></authentication>",
             },
-            [`warning root-by-password ${BLOCK}`, `info shell-by-password ${BLOCK}`],
+            [`warning root-by-password ${BLOCK}`, `warning shell-by-password ${BLOCK}`],
         ],
         [
             "root refused by id",
             { auth: `${deny('user id="0"')}<authentication><auth-password/></authentication>` },
-            ["info shell-by-password authentication-methods/authentication[2]"],
+            ["warning shell-by-password authentication-methods/authentication[2]"],
         ],
         [
             "root by key and password",

@@ -160,8 +160,8 @@ describe("ServerConfig: updates", () => {
         const resource = new Resource();
         await resource.up({ policy: first, hosts: hostsOf(hosts) });
         await assert.rejects(resource.provider().create({ ...resource.inputs, resolved: "?" }), /still unknown/);
-        resource.outputs = { format: 2 };
-        await assert.rejects(resource.refresh(), /format 2.*Install the release/);
-        await assert.rejects(resource.destroy(), /format 2/);
+        resource.outputs = { format: 3 };
+        await assert.rejects(resource.refresh(), /format 3.*Install the release/);
+        await assert.rejects(resource.destroy(), /format 3/);
     });
 });
