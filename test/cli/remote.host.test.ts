@@ -40,7 +40,7 @@ describe("tectia-policy import ssh://", () => {
             ["--ssh-config", "/dev/null"],
         ]) {
             const { stdout, stderr } = await fetch(...pinned, ...transport);
-            assert.match(stdout, /ServiceRule\(\{ terminal: "deny" \}\)/, stderr);
+            assert.match(stdout, /ServiceRule\(\{ terminal: "deny", /, stderr);
         }
 
         assert.match((await fetch(...pinned, "--transport", "ssh2", "--root-shell", "sh")).stdout, /terminal: "deny"/);

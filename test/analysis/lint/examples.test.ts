@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { cpSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { blocksOf } from "../../support/manual";
 import { CHECKOUT, useProject } from "../../support/project";
 
 /** Makes a Pulumi program export the policies that it would deploy. */
@@ -30,8 +31,9 @@ describe("lint --strict", () => {
         const filter = (file: string) => !file.endsWith("node_modules") && !file.endsWith("package.json");
         cpSync(join(CHECKOUT, "examples"), project().path("examples"), { recursive: true, filter });
         cpSync(join(CHECKOUT, "quick-start"), project().path("quick-start"), { recursive: true });
-        const readme = readFileSync(join(CHECKOUT, "README.md"), "utf8");
-        project().write("readme/index.ts", /```ts\n([^]*?)```/.exec(readme)![1]);
+        const [policy, program] = blocksOf("README.md", "ts");
+        project().write("readme/policy.ts", policy);
+        project().write("readme/index.ts", program);
     });
 
     // The migration example holds a bank's faulty files on purpose.
