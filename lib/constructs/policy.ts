@@ -109,7 +109,7 @@ export interface FromXmlOptions {
     readonly includeDirs?: readonly string[];
     /**
      * Lets the rules that are added to the file go just ahead of its catch-alls: its rules for everyone.
-     * @default false: a rule that would land behind one is an error
+     * @default false: a rule that would land behind one gets a warning
      */
     readonly extendable?: boolean;
 }

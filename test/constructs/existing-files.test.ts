@@ -13,7 +13,11 @@ const { AuthBlock, ConnectionRule, Group, Policy, ServiceRule } = tectia;
 const FLEET = join(CHECKOUT, "examples/migration/fleet");
 const paths = readdirSync(FLEET).map((name) => join(FLEET, name));
 const extendable = (path: string) => Policy.fromFile(path, { extendable: true });
-const rulesOf = async (props: tectia.PolicyProps) => (await errorsOf(props)).map(({ rule }) => rule);
+const findingsOf = async (props: tectia.PolicyProps) =>
+    (await new Policy(props).validate()).filter(
+        ({ rule, severity }) => severity === "error" || rule === "behind-catch-all",
+    );
+const rulesOf = async (props: tectia.PolicyProps) => (await findingsOf(props)).map(({ rule }) => rule);
 
 const match = { user: "newcomer" };
 const added = {
@@ -28,8 +32,18 @@ const verdict = async (policy: tectia.Policy, more: Partial<tectia.Login> = {}) 
 };
 
 describe("adding to an existing file", () => {
-    it("refuses what would land behind a catch-all, and says what to do", async () => {
-        const errors = await errorsOf({ include: [Policy.fromFile(paths[0]), sftp], ...added });
+    it("still writes a rule behind a catch-all, as the first release did", async () => {
+        const services = [new ServiceRule({ group: new Group("late", { match }), terminal: "deny" })];
+        const xml = await new Policy({ include: [Policy.fromFile(paths[0])], services }).toXml();
+        assert.match(xml.slice(xml.lastIndexOf("<rule")), /^<rule group="late"/);
+    });
+
+    it("warns of what would land behind a catch-all, and says what to do", async () => {
+        const errors = await findingsOf({
+            include: [Policy.fromFile(paths[0])],
+            ...added,
+            services: [new ServiceRule({ group: new Group("late", { match }) })],
+        });
         assert.deepEqual(
             errors.map(({ rule, path, file }) => [rule, path.split("[")[0], file?.startsWith(join(CHECKOUT, "test"))]),
             ["connections", "authentication", "services"].map((list) => ["behind-catch-all", list, true]),
@@ -43,7 +57,7 @@ describe("adding to an existing file", () => {
         const fleet = Object.values<tectia.Policy>(exportOf((await importFleet(files, true)).source));
         for (const existing of [...paths.map(extendable), single, fleet.at(-1)!]) {
             const policy = new Policy({ include: [existing, sftp], ...added, assume: apart });
-            assert.deepEqual(await errorsOf({ include: [policy] }), []);
+            assert.deepEqual(await findingsOf({ include: [policy] }), []);
             assert.equal(await verdict(policy), "allow");
             assert.equal(await verdict(policy, { request: "terminal" }), "deny");
             assert.equal(await verdict(policy, { user: "other" }), "deny");
@@ -94,8 +108,7 @@ describe("adding to an existing file", () => {
             `<group name="all"><selector>${test}</selector></group><rule group="all">${deny}</rule>`;
         for (const services of [`<rule>${deny}</rule>`, group(""), group('<user name="*"/>')]) {
             const xml = `<secsh-server><services>${services}</services></secsh-server>`;
-            const [error, ...others] = await errorsOf({ include: [Policy.fromXml(xml), sftp] });
-            assert.deepEqual([error.rule, others], ["behind-catch-all", []]);
+            assert.equal((await rulesOf({ include: [Policy.fromXml(xml), sftp] }))[0], "behind-catch-all");
             const policy = new Policy({ include: [Policy.fromXml(xml, { extendable: true }), sftp] });
             assert.equal(await verdict(policy, { listener: undefined }), "allow");
         }
@@ -104,7 +117,7 @@ describe("adding to an existing file", () => {
     it("says how to mark the catch-all of a module that has no placement", async () => {
         const existing = new Policy({ services: [new ServiceRule({ terminal: "deny" })] });
         assert.match(
-            (await errorsOf({ include: [existing, sftp] }))[0].message,
+            (await findingsOf({ include: [existing, sftp] }))[0].message,
             /Give that one placement: "catch-all"/,
         );
     });

@@ -1,5 +1,6 @@
 // An existing file ends its lists with rules for everyone, and nothing that is added behind those would ever apply.
-// Moving it ahead unasked would let people in on an upgrade of this package, so it is an error that says how to ask.
+// Moving it ahead unasked would let people in on an upgrade of this package, and an error would stop a program that
+// has always deployed. So it is a warning that says how to ask.
 import { formatPlace } from "../../document/finding";
 import { Construct, isConstruct, optionsOf } from "../mapping/construct";
 import { reveal } from "../mapping/inputs";
@@ -73,7 +74,7 @@ export function checkCatchAlls(root: Part, rules: Rules, groups: readonly Placed
                 const [, site] = root.site.enter(key, undefined)[1].enter(position, item);
                 const at = formatPlace(catchAll.place);
                 const cause = `This rule would never apply: the catch-all${at && ` at ${at}`} takes everyone before it.`;
-                site.within(rule).error("behind-catch-all", `${cause} ${remedyFor(catchAll, isFile)}`);
+                site.within(rule).warning("behind-catch-all", `${cause} ${remedyFor(catchAll, isFile)}`);
             }
         });
     }

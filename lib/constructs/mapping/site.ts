@@ -51,6 +51,10 @@ export class Site {
         return undefined;
     }
 
+    warning(rule: string, message: string): void {
+        this.findings.push(finding(rule, "warning", message, this.path || "policy", this.place));
+    }
+
     wrongType(value: unknown, wanted: string): undefined {
         return this.error("option-type", `This must be ${wanted}, but it is ${describe(value)}.`);
     }
