@@ -1,13 +1,13 @@
 // What a connection rule sets. It counts for every connection that it admits, whether or not a login follows.
-import { Located, pathOf } from "../../document/tree";
+import { attribute, Located, pathOf } from "../../document/tree";
 import { algorithmNames } from "../../schema/algorithms";
 import { AlgorithmFamily } from "../../schema/types";
 import { constant, not, TRUE } from "../logic/circuit";
-import { IPV4, IPV6 } from "../model/addresses";
+import { IPV4, IPV6, LOOPBACK } from "../model/addresses";
 import { hasDnsName } from "../model/client-name";
 import { listed, visible, within } from "../model/elements";
 import { Model } from "../model/model";
-import { clientAddress } from "../model/tests";
+import { clientAddress, Test } from "../model/tests";
 import { builtIn, Case, casesOfRules, Check, Flaw, gravest, outOfBounds, unreadable } from "./check";
 
 /** `judge` gets no rule for the connections that match none. */
@@ -59,7 +59,19 @@ function algorithms(
                   ? flaw
                   : { ...flaw, text: `${text}, whose strength is not known.`, doubt: "unknown" };
         };
-        return gravest([offering(false), offering(undefined), ...offered.map((at) => unreadable(at, "name"))]);
+        const mayLackAll = offered.every(({ element }) => attribute(element, "allow-missing") === "yes");
+        const lacking: Flaw = {
+            at: offered[0],
+            text: `${pathOf(rule)} lets all of its ${words} be missing, and what a server that lacks them offers is not known.`,
+            remedy: `Take allowMissing off one of its ${option}.`,
+            doubt: "unknown",
+        };
+        return gravest([
+            offering(false),
+            offering(undefined),
+            mayLackAll ? lacking : undefined,
+            ...offered.map((at) => unreadable(at, "name", "allow-missing")),
+        ]);
     };
     return (model) => ({ met, cases: casesOfConnections(model, judge) });
 }
@@ -102,22 +114,32 @@ export const allowListed: Check = (model) => {
             circuit.all([model.arriving("login"), inputs.fits(clientAddress(space), family), hasDnsName(space)]),
         )
         .filter((family) => solver.possible(family));
-    const fitsOf = new Map(connections.items.map((rule, index) => [rule, connections.matches[index].fits]));
+    const matchOf = new Map(connections.items.map((rule, index) => [rule, connections.matches[index]]));
+    const local = circuit.any(LOOPBACK.map((range) => inputs.fits(model.surroundings.listeners.address, range)));
+    const opensListener = (tests: readonly Test[]): boolean =>
+        !tests.some(({ at }) => at.element.name === "ip") &&
+        solver.possible(model.arriving("login"), not(local), ...tests.map(({ fits }) => fits));
     const judge = (rule: Located | undefined): Flaw | undefined => {
         if (!rule) {
             return { at: connections.items.at(-1), text: "A connection that matches no rule is admitted.", remedy };
         }
-        const fits = fitsOf.get(rule)!;
+        const { fits, selectors } = matchOf.get(rule)!;
         if (families.some((family) => !solver.possible(family, not(fits)))) {
             return { at: rule, text: `${pathOf(rule)} admits any address that comes as far.`, remedy };
+        }
+        if (selectors.some(opensListener)) {
+            const text = `${pathOf(rule)} admits any address that reaches its listener, and this file does not say which can.`;
+            return { at: rule, text, remedy: "Name the networks in that rule too.", doubt: "unknown" };
         }
         const waits = [...circuit.variablesOf(fits)].some((variable) => doubts.get(variable)?.kind === "pending");
         return waits
             ? { at: rule, text: `Whom ${pathOf(rule)} admits is not known yet.`, doubt: "pending" }
             : undefined;
     };
+    const open = families.filter((family) => !solver.possible(family, not(model.admits)));
+    const together = { at: connections.items[0], text: "Together the connection rules admit every address.", remedy };
     return {
-        met: "A connection is admitted only by a rule that names its network or its listener.",
-        cases: casesOfConnections(model, judge),
+        met: "A connection from another host is admitted only by a rule that names its network.",
+        cases: [...casesOfConnections(model, judge), { kind: "login", claim: circuit.any(open), flaw: () => together }],
     };
 };

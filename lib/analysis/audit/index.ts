@@ -4,6 +4,7 @@ import { printable } from "../../document/printable";
 import { pathOf, PolicyDocument, StatedStandard } from "../../document/tree";
 import { StandardName, STANDARDS } from "../../schema/standards";
 import { WitnessedFinding } from "../guarantees";
+import { describeAssumed } from "../logins/assumed";
 import { describeLogin } from "../logins/situation";
 import { listed, remember } from "../model/elements";
 import { modelOf } from "../model/model";
@@ -25,7 +26,24 @@ export function audit(document: PolicyDocument, standard: StandardName): Control
 
 /** What the standards that a policy includes have against it. */
 export function standardFindings(document: PolicyDocument): WitnessedFinding[] {
-    return (document.standards ?? []).flatMap((stated) => [...unknownControls(stated), ...misses(document, stated)]);
+    return (document.standards ?? []).flatMap((stated) => {
+        const verdicts = verdictsOf(document, stated.name);
+        return [...unknownControls(stated), ...misses(verdicts, stated), ...trusted(verdicts, stated, document)];
+    });
+}
+
+/** Any team can add an assumption, and it excuses logins as an exception does. So it must not pass in silence. */
+function trusted(verdicts: Verdict[], { name }: StatedStandard, { assumed = [] }: PolicyDocument): WitnessedFinding[] {
+    return assumed.flatMap((fact) => {
+        const words = describeAssumed(fact);
+        const ids = verdicts
+            .filter(({ control }) => control.assumptions?.includes(words))
+            .map(({ control }) => control.id);
+        const message = `${name} ${listed(ids)} would be missed by an account that contradicts this assumption, and nothing checks that there is none. Close that way in, or accept this finding.`;
+        return ids.length === 0
+            ? []
+            : finding("standard-assumed", "warning", message, printable(`assume[${fact.name}]`), fact.place);
+    });
 }
 
 function unknownControls({ name, inclusions }: StatedStandard): WitnessedFinding[] {
@@ -43,9 +61,9 @@ function unknownControls({ name, inclusions }: StatedStandard): WitnessedFinding
 }
 
 /** Controls that are missed for one cause share a finding. */
-function misses(document: PolicyDocument, { name, inclusions }: StatedStandard): WitnessedFinding[] {
+function misses(verdicts: Verdict[], { name, inclusions }: StatedStandard): WitnessedFinding[] {
     const byCause = new Map<string, Verdict[]>();
-    for (const verdict of verdictsOf(document, name)) {
+    for (const verdict of verdicts) {
         const { status, evidence } = verdict.control;
         if (status === "not-met" || status === "undecided") {
             remember(byCause, evidence, () => []).push(verdict);

@@ -1,6 +1,7 @@
 // Settings that are the same for every login.
 import { textOf } from "../../document/compare";
 import { attribute, isSecret, Located, MASK, pathOf, TEXT } from "../../document/tree";
+import { PATH_LIKE } from "../lint/settings";
 import { TRUE } from "../logic/circuit";
 import { listed, visible, within } from "../model/elements";
 import { Model } from "../model/model";
@@ -16,7 +17,13 @@ function serverWide(met: string, holders: readonly (Located | undefined)[], flaw
 export const banner: Check = ({ root, authentication: { section } }) => {
     const [at] = within(section, "banner-message");
     const file = at && visible(at.element, "file");
-    const isEmpty = !at || (file ? at.element.content?.toString().trim() === "" : textOf(at.element).trim() === "");
+    const text = at && (file ? at.element.content?.toString() : textOf(at.element))?.trim();
+    const isEmpty = !at || text === "" || at.element.attributes.file === "/dev/null";
+    const onlyPath = {
+        at,
+        text: "The banner's text looks like a path, and users see only that.",
+        remedy: "Set banner to { file }, or to your notice.",
+    };
     const none = {
         at: at ?? section ?? root,
         text: "No banner is shown before login.",
@@ -25,7 +32,7 @@ export const banner: Check = ({ root, authentication: { section } }) => {
     return serverWide(
         `A banner is shown before login${file ? `, from ${file}` : ""}. Its wording was not checked.`,
         [root, section],
-        [unreadable(at, "file", TEXT) ?? (isEmpty ? none : undefined)],
+        [unreadable(at, "file", TEXT) ?? (isEmpty ? none : !file && PATH_LIKE.test(text!) ? onlyPath : undefined)],
     );
 };
 
@@ -108,19 +115,37 @@ function ofAuthorities(model: Model, met: string, judge: (validation: Located) =
     );
 }
 
+/** No standard bounds this, so the assessor is told. */
+function expiredLists({ params }: Model): string[] {
+    return within(within(params, "cert-validation")[0], "ca-certificate")
+        .filter(({ element }) => Number(attribute(element, "use-expired-crls")) > 0)
+        .map(
+            ({ element }) =>
+                `The CA ${visible(element, "name")} takes a revocation list for ${visible(element, "use-expired-crls")} seconds after it expires.`,
+        );
+}
+
 export const revocationChecked: Check = (model) =>
-    ofAuthorities(model, "No CA has its revocation checks turned off.", (validation) =>
-        within(validation, "ca-certificate").map((at) => {
-            const text = `The CA ${visible(at.element, "name")} has its revocation lists turned off.`;
-            const off = { at, text, remedy: "Remove disableCrls." };
-            const flaw: Flaw =
-                within(validation, "ocsp-responder").length === 0
-                    ? off
-                    : { ...off, text: `${text} It is not known whether OCSP is then still asked.`, doubt: "unknown" };
-            return (
-                unreadable(at, "disable-crls") ?? (attribute(at.element, "disable-crls") === "yes" ? flaw : undefined)
-            );
-        }),
+    ofAuthorities(
+        model,
+        ["No CA has its revocation checks turned off.", ...expiredLists(model)].join(" "),
+        (validation) =>
+            within(validation, "ca-certificate").map((at) => {
+                const text = `The CA ${visible(at.element, "name")} has its revocation lists turned off.`;
+                const off = { at, text, remedy: "Remove disableCrls." };
+                const flaw: Flaw =
+                    within(validation, "ocsp-responder").length === 0
+                        ? off
+                        : {
+                              ...off,
+                              text: `${text} It is not known whether OCSP is then still asked.`,
+                              doubt: "unknown",
+                          };
+                return (
+                    unreadable(at, "disable-crls") ??
+                    (attribute(at.element, "disable-crls") === "yes" ? flaw : undefined)
+                );
+            }),
     );
 
 export const revocationCached: Check = (model) =>

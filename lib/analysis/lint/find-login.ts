@@ -52,15 +52,23 @@ export function findLogin(
     report: (example: Example, claim: number) => void,
 ): void {
     linter.ask(at, rule, () => {
-        let doubtful: Example | undefined;
+        const unsure: Example[] = [];
         for (const [index, claim] of claims.entries()) {
             const kind = kinds?.[index] ?? "login";
             const example = search(model.space, { kind, given: model.possible(kind), claim });
             if (example?.sure) {
                 return report(example, index);
             }
-            doubtful ??= example?.waits ? undefined : example;
+            unsure.push(...(example ? [example] : []));
         }
+        if (unsure.length === 0) {
+            const arriving = (index: number): Lit => model.arriving(kinds?.[index] ?? "login");
+            linter.refuted(
+                rule,
+                claims.map((claim, index) => model.space.circuit.and(arriving(index), claim)),
+            );
+        }
+        const doubtful = unsure.find(({ waits }) => !waits);
         if (doubtful?.causes.some((cause) => !SAID_ELSEWHERE.test(cause))) {
             linter.unfinished(at, rule, `it depends on ${listed(doubtful.causes)}. Check it by hand.`);
         }

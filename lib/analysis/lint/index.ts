@@ -1,6 +1,6 @@
 import { covers, finding, Finding, findingAt } from "../../document/finding";
 import { printable } from "../../document/printable";
-import { Located, PolicyDocument } from "../../document/tree";
+import { Located, PolicyDocument, StatedAssumption } from "../../document/tree";
 import { WitnessedFinding } from "../guarantees";
 import { OverBudget } from "../logic/variable";
 import { listed, remember } from "../model/elements";
@@ -61,6 +61,7 @@ function risks(document: PolicyDocument): WitnessedFinding[] {
     const model = modelOf(document);
     const findings: WitnessedFinding[] = [];
     const stopped = new Map<Located, Map<string, Set<string>>>();
+    const trusted = new Map<StatedAssumption, Set<string>>();
     const linter: Linter = {
         report(at, rule, message, { severity = "warning", witness } = {}) {
             const found = findingAt(at, rule, severity, printable(message));
@@ -72,6 +73,11 @@ function risks(document: PolicyDocument): WitnessedFinding[] {
         unfinished(at, rule, cause) {
             const causes = remember(stopped, at, () => new Map<string, Set<string>>());
             remember(causes, cause, () => new Set<string>()).add(`"${rule}"`);
+        },
+        refuted(rule, claims) {
+            for (const { stated } of model.assumed.neededAgainst(claims)) {
+                remember(trusted, stated, () => new Set<string>()).add(`"${rule}"`);
+            }
         },
         ask(at, rule, question) {
             try {
@@ -107,6 +113,10 @@ function risks(document: PolicyDocument): WitnessedFinding[] {
             const checks = `The check${rules.size > 1 ? "s" : ""} ${listed([...rules])}`;
             linter.note(at, "lint-incomplete", `${checks} could not be finished: ${cause}`);
         }
+    }
+    for (const [{ name, place }, rules] of trusted) {
+        const message = `Lint leaves out ${listed([...rules])} only because it trusts the assumption ${JSON.stringify(name)}. An account that contradicts it may run that risk.`;
+        findings.push(finding("rests-on-assumption", "info", printable(message), printable(`assume[${name}]`), place));
     }
     return findings;
 }

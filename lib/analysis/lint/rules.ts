@@ -1,5 +1,6 @@
 import { Severity } from "../../document/finding";
 import { Located } from "../../document/tree";
+import { Lit } from "../logic/circuit";
 import { Witness } from "../logins/login";
 
 /** The rules whose findings are given once, however many places have them. */
@@ -38,6 +39,7 @@ export const LINT_RULES = {
     "weak-key": "A managed key is weak.",
     "shared-key": "One managed key opens several accounts.",
     ...BASICS,
+    "rests-on-assumption": "A risk is left out only because of an assumption.",
     "unused-acceptance": "An accepted finding does not occur.",
     "lint-incomplete": "A check could not be finished.",
 } as const;
@@ -50,6 +52,8 @@ export interface Linter {
     note(at: Located, rule: LintRule, message: string): void;
     /** Says that a check has no answer here. The checks that one cause stops share a finding. */
     unfinished(at: Located, rule: LintRule, cause: string): void;
+    /** Says which of the policy's assumptions a check needs, if no login fits these claims once they hold. */
+    refuted(rule: LintRule, claims: readonly Lit[]): void;
     /** Runs one question. If it passes the budget, that is reported, and the other questions still run. */
     ask(at: Located, rule: LintRule, question: () => void): void;
 }

@@ -71,12 +71,11 @@ export function lintGroupOrder({ assumed, authentication, services, space }: Mod
             const group = main.items[index];
             linter.ask(group, "group-order", () => {
                 const goals = [
-                    assumed.holds,
                     main.order.conditions[index],
                     not(main.order.before(index)),
                     rival.order.before(rank.get(group) ?? Infinity),
                 ];
-                while (!reported.has(group) && space.solver.possible(...goals)) {
+                while (!reported.has(group) && space.solver.possible(assumed.holds, ...goals)) {
                     const winner = rival.order.winner((lit) => space.solver.candidate.holds(lit))!;
                     const other = rival.items[winner];
                     goals.push(not(rival.order.conditions[winner]));
@@ -88,6 +87,12 @@ export function lintGroupOrder({ assumed, authentication, services, space }: Mod
                         const message = `A user can fit both this group and the later ${cite(other)}, but ${order}, and it is not confirmed which order the server follows. Order the groups like their rules, and give each a rule.`;
                         linter.report(group, "group-order", message);
                     }
+                }
+                if (!reported.has(group) && assumed.facts.length > 0) {
+                    const alike = rival.items.flatMap((other, at) =>
+                        body(other) === body(group) ? rival.order.wins(at) : [],
+                    );
+                    linter.refuted("group-order", [space.circuit.all([...goals, not(space.circuit.any(alike))])]);
                 }
             });
         }

@@ -16,7 +16,7 @@ const WRITABLE_BY_ALL = 0o002;
 /** Each makes a program load or run code of the client's choice. */
 const CODE_VARIABLES = ["LD_PRELOAD", "LD_LIBRARY_PATH", "LD_AUDIT", "LIBPATH", "LDR_PRELOAD", "BASH_ENV", "ENV"];
 const CHROOT_NAMES = ["%username%", "%homedir%", "%hostname%", "%username-without-domain%"];
-const PATH = /^((~|\.\.?)?\/[\w.]\S*|[a-z]:[\\/].*|\\\\\w.*|\S+\.(txt|msg))$/i;
+export const PATH_LIKE = /^((~|\.\.?)?\/[\w.]\S*|[a-z]:[\\/].*|\\\\\w.*|\S+\.(txt|msg))$/i;
 
 /** Nothing is said of a value that is not known yet, or that a finding would give away. */
 function valueOf({ element }: Located, name: string): string | undefined {
@@ -66,7 +66,7 @@ export function lintLoginSettings({ authentication }: Model, linter: Linter, dea
             "A client may take for ever to log in, so strangers can hold every connection. Set login-grace-time (loginGraceTimeSeconds), such as to 60.";
         linter.report(section, "no-grace-time", message);
     }
-    for (const at of within(section, "banner-message").filter((one) => PATH.test(valueOf(one, TEXT) ?? ""))) {
+    for (const at of within(section, "banner-message").filter((one) => PATH_LIKE.test(valueOf(one, TEXT) ?? ""))) {
         const message =
             'This banner looks like a path, and users would see the path itself. To show the file, use file="…" (banner: { file }).';
         linter.report(at, "banner-is-path", message);

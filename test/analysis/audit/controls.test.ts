@@ -230,6 +230,31 @@ describe("audit", () => {
             ['name="office"', 'name="office" tcp-keepalive="yes"'],
         ],
         ["an allow-list of every address", "disa-srg", "000297", "not-met", ["10.0.0.0/8", "0.0.0.0/0"]],
+        [
+            "two rules that admit half of all addresses each",
+            "disa-srg",
+            "000297",
+            "not-met",
+            ["10.0.0.0/8", "0.0.0.0/1"],
+            [OTHERS, `<connection><selector><ip address="128.0.0.0/1"/></selector></connection>${OTHERS}`],
+        ],
+        [
+            "a rule that names only a listener",
+            "disa-srg",
+            "000297",
+            "undecided",
+            ['<ip address="10.0.0.0/8"/>', '<interface address="192.0.2.1"/>'],
+        ],
+        [
+            "a rule that names only loopback",
+            "disa-srg",
+            "000297",
+            "met",
+            ['<ip address="10.0.0.0/8"/>', '<interface address="127.0.0.1"/>'],
+        ],
+        ["ciphers that may all be missing", "cis", "5.1.4", "undecided", ['"aes256-ctr"', '$& allow-missing="yes"']],
+        ["a banner that is a path", "cis", "5.1.8", "not-met", ["Keep out.", "/etc/issue.net"]],
+        ["a banner from /dev/null", "cis", "5.1.8", "not-met", [">Keep out.", ' file="/dev/null">']],
         ["an allow-list of every name", "disa-srg", "000297", "not-met", ['address="10.0.0.0/8"', 'fqdn="*"']],
         [
             "OCSP without lists",
@@ -268,6 +293,11 @@ describe("audit", () => {
             assert.equal(status, expected, evidence);
         });
     }
+
+    it("says for how long a CA takes an expired revocation list", async () => {
+        const { evidence } = await control("disa-srg", "000066", ['file="/ca.crt"', '$& use-expired-crls="86400"']);
+        assert.match(evidence, /CA ca takes a revocation list for 86400 seconds after/);
+    });
 
     it("names the one rule of many that a login gets, not an unreachable one before it", async () => {
         const names = Array.from({ length: 40 }, (_, index) => `g${index}`);

@@ -142,9 +142,42 @@ describe("assume", () => {
             new tectia.ServiceRule({ group: groups[1], terminal: "deny" }),
             new tectia.ServiceRule({ group: groups[0] }),
         ];
-        const warns = async (more: object) =>
-            (await tectia.lint(new Policy({ groups, services, ...more }))).some(({ rule }) => rule === "group-order");
-        assert.deepEqual([await warns({}), await warns({ assume })], [true, false]);
+        const said = async (more: object) =>
+            (await tectia.lint(new Policy({ groups, services, ...more })))
+                .filter(({ rule, message }) => (rule + message).includes("group-order"))
+                .map(({ rule, path }) => `${rule} ${path}`);
+        assert.deepEqual(await said({}), ["group-order services/group[partners]"]);
+        assert.deepEqual(await said({ assume }), ["rests-on-assumption assume[needed]"]);
+    });
+
+    const both = { user: "bob", group: "dba" };
+    const nobody = [apart("needed", { user: "bob" }, dba), apart("unneeded", partners, staff)];
+
+    it("is named by lint when it hides a risky login", async () => {
+        const authentication = [new tectia.AuthBlock({ match: both, methods: { password: {} } })];
+        const found = await tectia.lint(new Policy({ include: [tectia.baseline()], authentication, assume: nobody }));
+        assert.deepEqual(
+            found.map(({ rule, severity, path }) => [rule, severity, path]),
+            [["rests-on-assumption", "info", "assume[needed]"]],
+        );
+        assert.match(found[0].message, /"shell-by-password"/);
+    });
+
+    it("does not lift a standard's control in silence", async () => {
+        const props = {
+            include: [tectia.baseline(), tectia.multiFactor("all"), tectia.standard("pci-dss")],
+            assume: nobody,
+        };
+        const authentication = [new tectia.AuthBlock({ match: both, methods: { publickey: {} }, placement: "first" })];
+        assert.deepEqual(await new Policy(props).validate(), []);
+        const found = await new Policy({ ...props, authentication }).validate();
+        assert.deepEqual(
+            found.map(({ rule, severity, path }) => [rule, severity, path]),
+            [["standard-assumed", "warning", "assume[needed]"]],
+        );
+        assert.match(found[0].message, /pci-dss 8.4.1, 8.4.2/);
+        const accept = [{ rule: "standard-assumed", path: "assume[needed]", reason: "Checked." }];
+        assert.deepEqual(await tectia.lint(new Policy({ ...props, authentication, accept })), []);
     });
 
     it("hides nothing from explain and who, which say that the account contradicts it", async () => {
