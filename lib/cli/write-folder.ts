@@ -40,6 +40,11 @@ export function writeFolder(out: string, document: PolicyDocument, configDir?: s
 }
 
 function write(out: string, document: PolicyDocument, configDir?: string): void {
+    if (configDir !== undefined && filesOf(document).size > 0 && !/^([\\/]|[a-z]:[\\/])[^%,]*$/i.test(configDir)) {
+        throw new Unanswerable(
+            "The XML names its managed files under --config-dir. Give an absolute path with no % and no comma, which the server would read as a pattern.",
+        );
+    }
     const [xmlPath, folder] = [CONFIG_PATH, FOLDER].map((path) => join(out, basename(path)));
     if (existsSync(xmlPath) && !readFileSync(xmlPath, "utf8").includes(MANAGED_COMMENT)) {
         throw new Unanswerable(`${xmlPath} was not written by this tool. Move it away, or give --out another folder.`);
@@ -47,7 +52,7 @@ function write(out: string, document: PolicyDocument, configDir?: string): void 
     const unread = managedIn(document.root).find(({ element }) => !element.content);
     if (unread) {
         throw new Unanswerable(
-            `The policy names the managed file ${unread.name}, which could not be read. Give the program that it came from.`,
+            `The policy names the managed file ${unread.label}, which could not be read. Give the program that it came from.`,
         );
     }
     const earlier = existsSync(folder) ? readdirSync(folder).filter((name) => parseName(name)) : [];
@@ -71,7 +76,10 @@ function write(out: string, document: PolicyDocument, configDir?: string): void 
     for (const [name, content] of files) {
         const { isKeys } = parseName(name)!;
         if (isKeys) {
-            rmSync(join(folder, name), { recursive: true, force: true });
+            // A server may be reading this very folder.
+            if (!holds(name, content)) {
+                rmSync(join(folder, name), { recursive: true, force: true });
+            }
             makeFolder(join(folder, name));
         }
         membersOf(name, content).forEach(([path, bytes]) =>
@@ -87,8 +95,8 @@ function write(out: string, document: PolicyDocument, configDir?: string): void 
     earlier.filter((name) => !named.has(name)).forEach((name) => rmSync(join(folder, name), { recursive: true }));
 
     const order = ` and ${count(files.size, "managed file")}. Copy ${basename(FOLDER)} to ${there.slice(0, -1)} first, and the XML last`;
-    const secrecy = [...files.keys()].some(isSecretName)
-        ? " Only root or the administrators may read the files named secret-*."
+    const secrecy = [...files.keys()].some((name) => isSecretName(name) && !parseName(name)!.isKeys)
+        ? " Only root or the administrators may read the files named secret-*. Folders of keys must stay readable."
         : "";
     printMessage(`Wrote ${xmlPath}${files.size > 0 ? order : ""}.${secrecy}`);
 }

@@ -44,17 +44,15 @@ export function keyLogin(name: string, props: KeyLoginProps): Policy {
     // The outer block takes a name in any case, so that no other spelling of it falls to a later block.
     const match = { user: accounts.map(([user]) => user) };
     const plain = new AuthBlock({ match: PLAIN_KEY });
-    const children = accounts
-        .filter(([, keys]) => !Array.isArray(keys) || keys.length > 0)
-        .map(
-            ([user, keys]) =>
-                new AuthBlock({
-                    match: { user: { nameCaseSensitive: user } },
-                    methods: { publickey: { authorizedKeysDirectory: managedKeys(user, keys) } },
-                    action: "deny",
-                    children: [plain],
-                }),
-        );
+    const children = accounts.map(
+        ([user, keys]) =>
+            new AuthBlock({
+                match: { user: { nameCaseSensitive: user } },
+                methods: { publickey: { authorizedKeysDirectory: managedKeys(user, keys) } },
+                action: "deny",
+                children: [plain],
+            }),
+    );
     return new Policy({
         name: `keyLogin(${name})`,
         include,
@@ -62,7 +60,7 @@ export function keyLogin(name: string, props: KeyLoginProps): Policy {
             new AuthBlock(`keyLogin.${name}`, {
                 match,
                 action: "deny",
-                ...(children.length > 0 && { children }),
+                children,
                 factor: { role: "managed key" },
             }),
         ],

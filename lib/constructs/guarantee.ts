@@ -48,7 +48,7 @@ export interface GuaranteeProps {
      */
     readonly withoutChroot?: boolean;
     /**
-     * For `never`: counts only the logins that use no managed key, so it promises that there is no other way in.
+     * For `never`: counts only the logins that use none of the account's managed keys: it promises no other way in.
      * @default false
      */
     readonly withoutManagedKey?: boolean;

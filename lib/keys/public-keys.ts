@@ -65,15 +65,21 @@ export function keyOfLine(line: string): PublicKey | undefined {
     return key?.type === type ? key : undefined;
 }
 
+/** By its armour, in any form. The mere words may stand in a banner or a comment. */
+export const holdsPrivateKey = (text: string): boolean =>
+    /(BEGIN|END) [A-Z\d ]*PRIVATE KEY ?--|PuTTY-User-Key-File-/.test(text);
+
 /** All the keys in a text; or else what is wrong with it, as the end of a sentence that quotes none of it. */
 export function readPublicKeys(text: string): PublicKey[] | string {
-    if (/PRIVATE KEY|PuTTY-User-Key-File/.test(text)) {
+    if (holdsPrivateKey(text)) {
         return "is a private key. Give its public half, and replace the pair if the private one has been shared.";
     }
     const keys: PublicKey[] = [];
     for (const line of withoutArmour(text).match(/[^\s#].*|#.*/g) ?? []) {
         const key = keyOfLine(line);
-        if (key && keyObjectOf(key)) {
+        if (key && line.split(/\sAAAA[\w+/]{40}/).length > 2) {
+            return "has two keys on one line, and the second would be lost. Give each its own line.";
+        } else if (key && keyObjectOf(key)) {
             keys.push(key);
         } else if (!line.startsWith("#")) {
             return OTHER_LINES.find(([pattern]) => pattern.test(line))?.[1] ?? `is not a public key. ${FORMS}`;

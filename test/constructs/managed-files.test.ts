@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import * as pulumi from "@pulumi/pulumi";
 import * as tectia from "../../lib";
 import { summarizeDiff } from "../../lib/analysis/diff";
@@ -86,6 +86,49 @@ describe("managedFile", () => {
         );
         assert.equal(await said({ hostKeys: [{ privateKey: file(first.key), certificate: file(first.pem) }] }), "");
         assert.match(await said(ca(file(certificate(-1).pem))), /^warning: .* expired on \d{4}-/);
+    });
+
+    it("tells a private key from the words for one", async () => {
+        assert.equal(await said({ banner: file("NEVER SHARE YOUR PRIVATE KEY") }), "");
+        for (const key of [first.key, "PuTTY-User-Key-File-3: ssh-rsa", "---- BEGIN SSH2 ENCRYPTED PRIVATE KEY ----"]) {
+            assert.match(await said({ banner: file(key) }), /holds a private key/);
+        }
+    });
+
+    it("takes no file that is lost, or lies elsewhere, for the one of its name", async () => {
+        project().write(
+            "in/policy.ts",
+            `import * as tectia from "pulumi-tectia";
+            export default new tectia.Policy({
+                include: [tectia.keyLogin("partners", { keys: { acme: "${newKeyPair().public}" } })],
+                banner: { file: tectia.managedFile("banner", { text: "Hello" }) },
+            });`,
+        );
+        const synth = (dir: string) => project().cli(["synth", "in/policy.ts", "--out", "out", "--config-dir", dir]);
+        for (const dir of ["/etc/%U", "etc"]) {
+            assert.match((await synth(dir)).stderr, /Give an absolute path with no %/);
+        }
+        await synth("/opt/ssh2");
+        const [path, folder] = ["", ".files"].map((end) => project().path(`out/ssh-server-config.xml${end}`));
+        const xml = readFileSync(path, "utf8");
+        const diffOf = async (text: string) => {
+            writeFileSync(path, text);
+            const { status, stdout } = await project().cli(["diff", "in/policy.ts", path]);
+            return `${status} ${stdout}`;
+        };
+        assert.match(await diffOf(xml), /^0 /);
+        assert.match(
+            await diffOf(xml.replace('directory="/opt/ssh2', 'directory="/tmp')),
+            /^1 ~ keys of acme: read from \/tmp\//,
+        );
+        assert.match(
+            await diffOf(xml.replace(/"[^"]*(?=\/no-authorization)/, '"%D')),
+            /^1 .*%D\/no-authorization-file/,
+        );
+        rmSync(`${folder}/${readdirSync(folder)[0]}`);
+        assert.match(await diffOf(xml), /^1 ~ banner replaced\. One of the two is missing/);
+        rmSync(folder, { recursive: true });
+        assert.match(await diffOf(xml), /^0 /);
     });
 
     it("takes a host key in Tectia's format only with its public half", async () => {
@@ -193,6 +236,43 @@ describe("keyLogin", () => {
         }
     });
 
+    it("refuses an account whose keys turn out to be none", async () => {
+        for (const none of [pulumi.output([]), pulumi.secret([])]) {
+            const policy = new Policy({ include: [partners({ acme: one, gone: none })] });
+            assert.equal(await verdict(policy, "gone", ["publickey"]), "deny");
+        }
+    });
+
+    it("refuses one account in two of them, where only the first would count", async () => {
+        for (const keys of [{ acme: [] }, { acme: two }, { Acme: two }] as Record<string, string | string[]>[]) {
+            const [error] = await errorsOf({ include: [partners({ acme: one }), tectia.keyLogin("later", { keys })] });
+            assert.match(error.message, /"acme" is in both keyLogin\.partners and keyLogin\.later/i);
+        }
+        const same = partners({ acme: one });
+        assert.deepEqual(await errorsOf({ include: [same, new Policy({ include: [same] })] }), []);
+    });
+
+    it("counts only the account's own managed keys as its way in", async () => {
+        const errorsWith = (owner: string, options = {}, more = {}) => {
+            const publickey = { authorizedKeysDirectory: tectia.managedKeys(owner, two), ...options };
+            const ahead = new tectia.AuthBlock("ops", {
+                match: { user: { nameCaseSensitive: "acme" } },
+                methods: { publickey },
+                placement: "first",
+            });
+            return errorsOf({ include: [partners({ acme: one })], authentication: [ahead], ...more });
+        };
+        assert.deepEqual(await errorsWith("acme"), []);
+        for (const errors of [
+            await errorsWith("ann"),
+            await errorsWith("acme", { opensshAuthorizedKeysFile: "%D/.ssh/authorized_keys" }),
+            await errorsWith("acme", { authorizationFile: "%D/no-authorization-file" }),
+            await errorsWith("acme", {}, ca(file(certificate().pem))),
+        ]) {
+            assert.match(errors[0].message, /keyLogin\.partners\.no-other-way" is broken/);
+        }
+    });
+
     it("reads both forms of key alike, and refuses what is not a plain public key", async () => {
         const rfc = execFileSync("ssh-keygen", ["-e", "-f", project().write("k.pub", one)]).toString();
         const xmlOf = (keys: string[]) => new Policy({ include: [partners({ acme: keys })] }).toXml();
@@ -203,6 +283,7 @@ describe("keyLogin", () => {
             [one.replace("ssh-ed25519", "ssh-rsa"), /cut short, damaged/],
             [newKeyPair().private, /is a private key/],
             ["./acme.pub", /is not a public key/],
+            [`${one} x@y${three}`, /two keys on one line/],
             ["", /is empty/],
             [7, /is not a string/],
         ];
@@ -211,6 +292,8 @@ describe("keyLogin", () => {
             assert.match(message, new RegExp(`^Key 2 of the account "acme" .*${problem.source}`));
         }
         assert.throws(() => partners({ "sftp_*": one }), /not one account's name/);
+        const long = partners({ ["名".repeat(30)]: one });
+        assert.match((await errorsOf({ include: [long] }))[0].message, /too long for a folder/);
         const masked = { include: [partners({ acme: one })], authFileModes: { maskBits: "077" } };
         assert.match((await errorsOf(masked))[0].message, /would refuse the managed keys/);
     });

@@ -1,5 +1,13 @@
 // Changes to managed files, in words about their content: a digest in a path tells a reader nothing.
-import { contentWords, keysIn, Managed, managedIn, managedOn } from "../../document/files/elements";
+import {
+    contentWords,
+    hasPendingKeys,
+    keysIn,
+    Managed,
+    managedIn,
+    managedOn,
+    setPath,
+} from "../../document/files/elements";
 import { printable } from "../../document/printable";
 import { Element, PolicyDocument } from "../../document/tree";
 import { textWords } from "../logins/wording";
@@ -39,10 +47,16 @@ export function fileChanges(documents: Pair<PolicyDocument>, found: Found): Poli
         }
     });
     const paired = new Map<string, Managed>();
+    const isPending = (element: Element): boolean => hasPendingKeys(element) || element.children.some(isPending);
+    const hasUnknownKeys = documents.map(({ root }) => isPending(root));
     for (const [subject, sides] of subjects) {
         const [old, next] = both((side) => [...sides[side].values()]);
         const isPair = old.length === 1 && next.length === 1;
-        if (isPair && isSame(old[0], next[0]) && old[0].name === next[0].name) {
+        if (isPair && isSame(old[0], next[0]) && pathOf(old[0]) === pathOf(next[0])) {
+            continue;
+        }
+        // Those keys may be this account's. The rest of the diff says that they are not known yet.
+        if ([...old, ...next][0].isKeys && sides.some(({ size }, side) => size === 0 && hasUnknownKeys[side])) {
             continue;
         }
         if (isPair) {
@@ -53,20 +67,23 @@ export function fileChanges(documents: Pair<PolicyDocument>, found: Found): Poli
         }
     }
     const asBefore = (element: Element): Element => {
-        const managed = managedOn(element);
-        const before = managed && paired.get(subjectOf(managed))?.element;
-        const own = before && {
-            attributes: { ...element.attributes, [managed.attribute]: before.attributes[managed.attribute] },
-            content: before.content,
-        };
-        return { ...element, ...own, children: element.children.map(asBefore) };
+        const copy = { ...element, attributes: { ...element.attributes }, children: element.children.map(asBefore) };
+        const managed = managedOn(copy);
+        const before = managed && paired.get(subjectOf(managed));
+        if (before) {
+            setPath(managed, before.folder, before.name);
+            copy.content = before.element.content;
+        }
+        return copy;
     };
     return paired.size === 0 ? documents[1] : { ...documents[1], root: asBefore(documents[1].root) };
 }
 
+const pathOf = ({ folder, name }: Managed): string => folder + name;
+
 function isSame(one: Managed, other: Managed): boolean {
     const [a, b] = [one.element.content, other.element.content];
-    return a && b ? a.equals(b) : one.token === other.token;
+    return a && b ? a.equals(b) : one.token === other.token && one.folder === other.folder;
 }
 
 function listChange(subject: string, sides: Pair<readonly Managed[]>, found: Found): void {
@@ -87,9 +104,17 @@ function listChange(subject: string, sides: Pair<readonly Managed[]>, found: Fou
             }
         }
     } else if (sides.every(({ length }) => length === 1)) {
-        if (!isKnown && all.some(({ isSecret }) => isSecret)) {
-            const message = `May change the ${subject}: it is a secret, and its file could not be read.`;
-            found.undecided.push({ message: printable(message) });
+        if (!isKnown) {
+            const [old, next] = all.map(({ folder }) => folder);
+            if (old !== next) {
+                add(subject, old, next, `${subject}: read from ${next} (was: ${old}).`);
+            } else if (all.some(({ isSecret }) => isSecret)) {
+                const message = `May change the ${subject}: it is a secret, and its file could not be read.`;
+                found.undecided.push({ message: printable(message) });
+            } else {
+                const message = `${subject} replaced. One of the two is missing, or could not be read.`;
+                add(subject, "one content", "another content", message);
+            }
             return;
         }
         const [old, next] = all.map(wordsOf);

@@ -1,5 +1,15 @@
 // The logins that a guarantee is about, and the conditions under which one of them breaks it.
-import { attribute, child, Element, isPending, Located, MASK, StatedGuarantee } from "../../document/tree";
+import { hasNoAuthorization, hasPendingKeys, managedOn } from "../../document/files/elements";
+import {
+    attribute,
+    child,
+    childrenNamed,
+    Element,
+    isPending,
+    Located,
+    MASK,
+    StatedGuarantee,
+} from "../../document/tree";
 import { constant, FALSE, Lit, not, TRUE } from "../logic/circuit";
 import { QuestionError } from "../logins/login";
 import { compileRequestSets } from "../logins/requests";
@@ -149,14 +159,11 @@ function credentials(
     if (stated.kind === "always") {
         able.push(model.vouched("certificate"), model.vouched("hostCertificate"));
     }
-    // A folder that is not known yet is judged once it is, before the apply.
-    const isManaged = (element: Element): boolean =>
-        element.content !== undefined || isPending(element, "authorized-keys-directory");
+    const byOtherKey = stated.withoutManagedKey ? otherKeys(model) : undefined;
     const passes: Passes = (method, element) =>
-        (typesPassword && method === "keyboard-interactive" && !takesPassword(element)) ||
-        (stated.withoutManagedKey && element && isManaged(element))
+        typesPassword && method === "keyboard-interactive" && !takesPassword(element)
             ? FALSE
-            : inputs.method(method);
+            : circuit.and(inputs.method(method), (element && byOtherKey?.get(element)) ?? TRUE);
     const asksMore = ({ at }: Block): boolean =>
         within(at, "auth-keyboard-interactive").some(({ element }) => !takesPassword(element));
     const trusts = typesPassword && model.authentication.levels.some(({ blocks }) => blocks.some(asksMore));
@@ -165,6 +172,36 @@ function credentials(
         passes: typesPassword || stated.withoutManagedKey ? passes : undefined,
         assumed: trusts ? ["submethod-not-password"] : [],
     };
+}
+
+/** For each method that reads managed keys alone: that a login can pass it with none of its own account's. */
+function otherKeys({ space, surroundings, authentication }: Model): Map<Element, Lit> {
+    const byCertificate = surroundings.trustsCa ? hasCertificate(space, "certificate") : FALSE;
+    const isAccount = (name: string, block: Element): Lit => {
+        const selectors = childrenNamed(block, "selector");
+        const tests = selectors.length === 1 ? childrenNamed(selectors[0], "user") : [];
+        // As in keyLogin's blocks. It spares the solver a step for each of thousands of accounts.
+        if (tests.length === 1 && tests[0].attributes["name-case-sensitive"] === name) {
+            return TRUE;
+        }
+        const user = { name: "user", attributes: { "name-case-sensitive": name }, children: [] };
+        const element = { name: "selector", attributes: {}, children: [user] };
+        return compileMatch([{ element, position: 1 }], START, surroundings).fits;
+    };
+    const result = new Map<Element, Lit>();
+    for (const { at } of authentication.levels.flatMap(({ blocks }) => blocks)) {
+        for (const method of childrenNamed(at.element, "auth-publickey")) {
+            const owner = method.content && managedOn(method)?.label;
+            const readsMore = !hasNoAuthorization(method) || "openssh-authorized-keys-file" in method.attributes;
+            if (hasPendingKeys(method)) {
+                // It is judged once it is known, before the apply.
+                result.set(method, FALSE);
+            } else if (owner !== undefined && !readsMore) {
+                result.set(method, space.circuit.or(byCertificate, not(isAccount(owner, at.element))));
+            }
+        }
+    }
+    return result;
 }
 
 /** That every element which could grant this kind of request sets a chroot other than the root. */

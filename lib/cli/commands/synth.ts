@@ -34,7 +34,7 @@ export function synthCommand(): Command {
             if (options.out !== undefined) {
                 writeFolder(
                     options.out,
-                    member.file ? attachFiles(document, member.readManaged) : document,
+                    member.file ? attachFiles(document, member.managed) : document,
                     options.configDir,
                 );
                 return;

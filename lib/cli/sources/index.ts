@@ -6,7 +6,7 @@ import { checkFile } from "../../constructs/synthesis/from-document";
 import type { HostFacts } from "../../deploy";
 import { messageOf } from "../../deploy/errors";
 import { inOrder } from "../../deploy/wait";
-import { attachFiles } from "../../document/files/elements";
+import { attachFiles, ManagedSource } from "../../document/files/elements";
 import { Finding, formatFinding, hasErrors, PolicyError } from "../../document/finding";
 import { printable } from "../../document/printable";
 import { ReadDocument, readXml } from "../../document/read";
@@ -17,7 +17,7 @@ import { CONFIG_PATH } from "../../schema/paths";
 import { printMessage, Unanswerable } from "../outcome";
 import { readFile } from "./files";
 import { listHosts, Origin } from "./list";
-import { managedBeside, ReadManaged } from "./managed";
+import { managedBeside } from "./managed";
 import { SourceOptions } from "./options";
 import type * as remote from "./remote";
 
@@ -29,7 +29,7 @@ export type Member = { readonly host: string } & (
     | {
           readonly file: ReadDocument;
           readonly bytes: Uint8Array;
-          readonly readManaged: ReadManaged;
+          readonly managed: ManagedSource;
           readonly facts?: HostFacts;
           readonly policy?: undefined;
       }
@@ -88,7 +88,7 @@ async function read(origin: Origin, options: SourceOptions, withFacts = false): 
     const bytes = readFile(origin.path);
     const { configDir, includeDir: includeDirs } = options;
     const file = readXml(bytes, { configDir, includeDirs, file: resolve(origin.path) });
-    return { host, bytes, file, readManaged: managedBeside(origin.path) };
+    return { host, bytes, file, managed: managedBeside(origin.path, file) };
 }
 
 /** For a command that asks about a single policy. @throws Unanswerable, or PolicyError for a file that is no XML */
@@ -196,7 +196,7 @@ export async function documentIn(member: Member): Promise<{ document: PolicyDocu
     if (member.policy) {
         return analysable(member.policy);
     }
-    const file = attachFiles(member.file, member.readManaged);
+    const file = attachFiles(member.file, member.managed);
     // A file that a server runs is asked about as it is, whatever has become of the files that it names.
     const findings = checkFile(file, "slips").map((found): Finding =>
         found.rule === "content" ? { ...found, severity: "warning" } : found,

@@ -1,20 +1,24 @@
 // The managed files that lie beside an XML file on this machine.
-import { readdirSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { contentOfFolder, Managed } from "../../document/files/elements";
+import { contentOfFolder, managedIn, ManagedSource } from "../../document/files/elements";
 import { readBounded } from "../../document/read/includes";
+import { PolicyDocument } from "../../document/tree";
 
-export type ReadManaged = (managed: Managed) => Buffer | undefined;
-
-/** One that cannot be read is known by its name alone. */
-export function managedBeside(xmlPath: string): ReadManaged {
-    return ({ element, attribute, isKeys }) => {
-        const path = join(dirname(xmlPath), ...element.attributes[attribute].split(/[\\/]/).slice(-2));
-        const read = (file: string): Buffer => Buffer.from(readBounded(file));
-        try {
-            return isKeys ? contentOfFolder(readdirSync(path).map((name) => read(join(path, name)))) : read(path);
-        } catch {
-            return undefined;
-        }
+/** A copy does not say where its host has it, so the first path does. One without its folder is known by the names. */
+export function managedBeside(xmlPath: string, { root }: PolicyDocument): ManagedSource {
+    const folder = managedIn(root).at(0)?.folder;
+    const here = join(dirname(xmlPath), folder?.split(/[\\/]/).at(-2) ?? "");
+    const read = (file: string): Buffer => Buffer.from(readBounded(file));
+    return {
+        folder,
+        read({ name, isKeys }) {
+            const path = join(here, name);
+            try {
+                return isKeys ? contentOfFolder(readdirSync(path).map((one) => read(join(path, one)))) : read(path);
+            } catch {
+                return existsSync(here) ? "lost" : undefined;
+            }
+        },
     };
 }

@@ -1,17 +1,16 @@
 // The live file of a host, with its includes, under the same rules as a local one.
 import { Connection, DeployError, HostFacts, readWithIncludes, withRemoteFiles } from "../../deploy";
-import { managedIn } from "../../document/files/elements";
+import { ManagedSource } from "../../document/files/elements";
 import { ReadDocument } from "../../document/read";
 import { CONFIG_PATH } from "../../schema/paths";
 import { Unanswerable } from "../outcome";
 import { readFile } from "./files";
-import { ReadManaged } from "./managed";
 import { SourceOptions } from "./options";
 
 export interface Fetched {
     readonly file: ReadDocument;
     readonly bytes: Uint8Array;
-    readonly readManaged: ReadManaged;
+    readonly managed: ManagedSource;
     readonly facts?: HostFacts;
 }
 
@@ -39,11 +38,7 @@ export async function fetchDocument(url: URL, options: SourceOptions, withFacts:
                 configDir,
                 includeDirs,
             });
-            const contents = await fetchManaged(
-                path,
-                managedIn(file.root).map(({ name }) => name),
-            );
-            const fetched: Fetched = { file, bytes: main.bytes, readManaged: ({ name }) => contents.get(name) };
+            const fetched: Fetched = { file, bytes: main.bytes, managed: await fetchManaged(path, file) };
             return withFacts ? { ...fetched, facts: await look(path, fetched.file.dtdPath) } : fetched;
         });
     } catch (error) {

@@ -48,6 +48,8 @@ export function managedKeys(account: string, keys: OneOrMany<Input<string>>): Ma
 }
 
 const MOST_BYTES = 1_000_000;
+/** Of a file, on the usual file systems. */
+const LONGEST_NAME = 255;
 const SECRET_BY_ITSELF = ["private", "radius-shared-secret"];
 
 function attach(into: Element, attribute: string, name: Omit<FileName, "token">, content: Buffer): void {
@@ -120,6 +122,12 @@ function readSource(path: string, caller: string | undefined, isSecret: boolean)
 function writeKeys({ name: label, props }: Construct, into: Element, site: Site): void {
     if (typeof label !== "string" || !/^\P{Cc}{1,64}$/u.test(label)) {
         return site.error("managed-file", "Managed keys need the name of their account, of up to 64 characters.");
+    }
+    if (nameFor({ label, isSecret: true, isKeys: true }, Buffer.of()).length > LONGEST_NAME) {
+        return site.error(
+            "managed-file",
+            `The name "${label}" is too long for a folder of managed keys. Use a shorter one.`,
+        );
     }
     const { keys: given } = props as { keys: unknown };
     into.attributes["authorization-file"] ??= `${FOLDER}/${NO_AUTHORIZATION}`;

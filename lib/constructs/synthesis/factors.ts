@@ -3,6 +3,7 @@
 import { Accounts } from "../../document/files/accounts";
 import { child, childrenNamed, Element } from "../../document/tree";
 import { FACTORS } from "../auth-block";
+import { Site } from "../mapping/site";
 
 const hasRole = (role: string) => (block: Element) => FACTORS.get(block)?.role === role;
 const [isKeys, isSecond] = [hasRole("managed key"), hasRole("second")];
@@ -17,8 +18,12 @@ interface Step {
     readonly from: Element;
 }
 
-export function joinFactors(section: Element | undefined): void {
+export function joinFactors(section: Element | undefined, site: Site): void {
+    const given = new Map<string, Element>();
     for (const keys of section?.children.filter(isKeys) ?? []) {
+        refuseRepeats(keys, given, site);
+        // With no block of its own, an account is refused. With an empty folder, the keys in its home would still count.
+        keys.children = keys.children.filter((block) => child(block, "auth-publickey")?.content?.length !== 0);
         const blocks = section!.children;
         const written = blocks.indexOf(keys);
         const own = new Map(childrenNamed(keys, "authentication").map((block) => [accountOf(block), block]));
@@ -44,6 +49,23 @@ export function joinFactors(section: Element | undefined): void {
                 return tests.length > 0 && tests.every((test) => accounts.cover(test));
             });
         section!.children = blocks.filter((block) => !isTakenOver(block));
+    }
+}
+
+/** Only the first would count, so a key that the second adds would not work, and one that it revokes would. */
+function refuseRepeats(keys: Element, given: Map<string, Element>, site: Site): void {
+    for (const {
+        attributes: { name = "" },
+    } of childrenNamed(child(keys, "selector"), "user")) {
+        const first = given.get(name.toLowerCase()) ?? keys;
+        given.set(name.toLowerCase(), first);
+        if (first !== keys) {
+            const both = [first, keys].map(({ attributes }) => attributes.name).join(" and ");
+            site.movedTo(keys.place ?? site.place).error(
+                "managed-file",
+                `The account "${name}" is in both ${both}, and only the first would count. Give all its keys, or [], in one of them.`,
+            );
+        }
     }
 }
 

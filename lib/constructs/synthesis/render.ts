@@ -27,7 +27,7 @@ export function render(policy: Construct): { document: PolicyDocument; findings:
         const alone = parts.length === 1 ? root : writeBlocks(part.options, new Site([], part.site.place));
         writeExtensions(part.options.extensions, root, part.site, alone);
     }
-    joinFactors(child(root, "authentication-methods"));
+    joinFactors(child(root, "authentication-methods"), site);
     const kept = collect(options, site, "emptyBlocks", (name, at) =>
         name === "params" || name === "authentication-methods"
             ? name

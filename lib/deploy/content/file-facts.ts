@@ -63,7 +63,11 @@ function factsOf(source: string | Buffer, digest: string): FileFacts {
     const named = new Set<string>();
     const secrets: string[] = [];
     walk(document.root, ({ element }) => {
-        if (NAMES_A_FILE.includes(element.name) && element.attributes.file && !managedOn(element)) {
+        if (
+            NAMES_A_FILE.includes(element.name) &&
+            element.attributes.file &&
+            managedOn(element)?.folder !== `${FOLDER}/`
+        ) {
             named.add(element.attributes.file);
         }
         if (element.text?.trim() && isSecret(element, TEXT)) {

@@ -1,5 +1,5 @@
 // What a host's folder of managed files holds, against what it should. The lines are those of `list_files`.
-import { Files, membersOf, NO_AUTHORIZATION, parseName } from "../../document/files/names";
+import { Files, membersOf, namesIn, NO_AUTHORIZATION, parseName } from "../../document/files/names";
 import { printable } from "../../document/printable";
 import { cksumOf } from "./digest";
 
@@ -63,6 +63,14 @@ export function compareFiles(entries: ReadonlyMap<string, string[]>, files: File
         result.problems.push(`${NO_AUTHORIZATION} was added, and can admit other keys`);
     }
     return result;
+}
+
+/** The paths in the folder that a text names by itself, as an imported one does, and that are not there. */
+export function goneFrom(entries: ReadonlyMap<string, unknown>, folder: string, text: string, files: Files): string[] {
+    return [...namesIn(text)]
+        .filter((name) => !files.has(name) && !entries.has(name))
+        .map((name) => `${folder}/${name}`)
+        .filter((path) => text.includes(path));
 }
 
 function problemOf(name: string, found: readonly string[] | undefined, lines: readonly string[]): string {

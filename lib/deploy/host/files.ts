@@ -114,11 +114,19 @@ undo_repair() {
     done
 }
 
+# A restore needs those that the original names. Said twice, they never pass uniq -u.
+unneeded() {
+    {
+        put "$unused$nl"
+        tr '/"\047' '\n\n\n' <original | sed -n '/^[a-z-]*[0-9a-f]\{24\}-/{p;p;}'
+    } | sort | uniq -u
+}
+
 # After the confirmation.
 remove_unused() {
     if [ -d "$staging/aside" ]; then rm -rf edited.files && mv "$staging/aside" edited.files; fi
     [ -n "$unused" ] && [ ! -h "$folder" ] || return 0
-    (cd "$folder" && put "$unused$nl" | xargs rm -rf)
+    unneeded | (cd "$folder" && xargs rm -rf)
     rmdir "$folder"
 } 2>/dev/null
 

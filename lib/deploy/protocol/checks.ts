@@ -1,6 +1,6 @@
 // What only the host can say about a new file.
 import { checkAgainstDtd, defaultFindings } from "../../document/dtd";
-import { attachFiles } from "../../document/files/elements";
+import { attachFiles, heldIn } from "../../document/files/elements";
 import { Files } from "../../document/files/names";
 import { Severity } from "../../document/finding";
 import { readXml } from "../../document/read";
@@ -96,10 +96,7 @@ export function checkHostKey(
         return;
     }
     if (!documents.has(files)) {
-        documents.set(
-            files,
-            attachFiles(readXml(text), ({ name }) => files.get(name)),
-        );
+        documents.set(files, attachFiles(readXml(text), heldIn(files)));
     }
     const refusal = hostKeyRefusal(
         documents.get(files)!,

@@ -1,9 +1,10 @@
 // Reading files from a host.
 import { posix } from "node:path";
-import { contentOfFolder } from "../../document/files/elements";
-import { Files, folderBeside, parseName } from "../../document/files/names";
+import { contentOfFolder, managedIn, ManagedSource } from "../../document/files/elements";
+import { folderBeside, parseName } from "../../document/files/names";
 import { ReadDocument, ReadOptions, readXml } from "../../document/read";
 import { assertUnder, includePath, SourceFile } from "../../document/read/includes";
+import { PolicyDocument } from "../../document/tree";
 import { Failure } from "../errors";
 import { SHOW_FILES } from "../host/files";
 import { LOOK } from "../host/look";
@@ -34,8 +35,7 @@ export interface HostFacts {
 
 type LookAt = (path: string, dtdPath: string) => Promise<HostFacts>;
 
-/** Those of the managed files beside `path` that this account can read. */
-type FetchManaged = (path: string, names: readonly string[]) => Promise<Files>;
+type FetchManaged = (path: string, document: PolicyDocument) => Promise<ManagedSource>;
 
 /** Logs in, with the host key verified, for as long as `work` runs. Failures to log in or to read are `DeployError`s. */
 export function withRemoteFiles<T>(
@@ -61,8 +61,8 @@ export function withRemoteFiles<T>(
                         return { version, unchecked: visit.errorOf(error).reason };
                     }
                 };
-                const fetchManaged: FetchManaged = (path, names) =>
-                    readManaged(visit, shell, path, names).catch((error) => Promise.reject(visit.errorOf(error)));
+                const fetchManaged: FetchManaged = (path, document) =>
+                    readManaged(visit, shell, path, document).catch((error) => Promise.reject(visit.errorOf(error)));
                 return Promise.allSettled([work(read, look, fetchManaged)]);
             })
             .catch((error) => Promise.reject(visit.errorOf(error)));
@@ -90,9 +90,18 @@ export async function readFile(shell: Shell, path: string): Promise<RemoteFile> 
 /** Each file takes the host a process. */
 const FILES_A_SECOND = 50;
 
-async function readManaged(visit: Visit, shell: Shell, path: string, names: readonly string[]): Promise<Files> {
+/** The managed files of the document that lies at `path`. */
+export async function readManaged(
+    visit: Visit,
+    shell: Shell,
+    path: string,
+    { root }: PolicyDocument,
+): Promise<ManagedSource> {
+    const files = new Map<string, Buffer>();
+    const source: ManagedSource = { folder: `${folderBeside(path)}/`, read: ({ name }) => files.get(name) ?? "lost" };
+    const names = managedIn(root).flatMap(({ folder, name }) => (folder === source.folder ? name : []));
     if (names.length === 0) {
-        return new Map();
+        return source;
     }
     const script = `${assignments({ folder: folderBeside(path), names: [...new Set(names)].join(" ") })}show_managed`;
     const replies = await shell.request(
@@ -100,7 +109,6 @@ async function readManaged(visit: Visit, shell: Shell, path: string, names: read
         script,
         visit.timeoutSeconds + names.length / FILES_A_SECOND,
     );
-    const files = new Map<string, Buffer>();
     let members: Buffer[] = [];
     for (const { head, body } of replies) {
         if (head === "member") {
@@ -111,7 +119,7 @@ async function readManaged(visit: Visit, shell: Shell, path: string, names: read
             members = [];
         }
     }
-    return files;
+    return source;
 }
 
 interface IncludeOptions extends Pick<ReadOptions, "configDir" | "includeDirs"> {

@@ -1,4 +1,5 @@
 // A live file that no deploy wrote, read whole so that the caller can judge it before it is replaced.
+import { attachFiles, managedIn } from "../../document/files/elements";
 import { ROOT } from "../../schema/elements";
 import { DTD_PATHS } from "../../schema/paths";
 import { digestOf } from "../content/digest";
@@ -8,7 +9,7 @@ import { assignments } from "../host/quote";
 import { Shell } from "../session/shell";
 import { Shared, Visit } from "../session/visit";
 import { Deployment, ForeignFile, Owner } from "../types";
-import { readFile, ReadRemoteFile, readWithIncludes } from "./fetch";
+import { readFile, readManaged, ReadRemoteFile, readWithIncludes } from "./fetch";
 import { Survey, survey } from "./survey";
 
 /** A host with no file runs on the defaults. */
@@ -46,6 +47,11 @@ export async function foreignFile(
         // The reader's own message could quote a secret.
         asFailure(error).details.connection ? Promise.reject(error) : undefined,
     );
+    if (document) {
+        attachFiles(document, await readManaged(visit, shell, visit.path, document));
+        // Their names now stand for what is there.
+        digests.push(...managedIn(document.root).map(({ token }) => token));
+    }
     if (hasMoved) {
         await shell.request([LOOK], `${assignments({ path: visit.path })}locate`);
     }

@@ -1,6 +1,5 @@
-import { Files } from "../../document/files/names";
 import { secretsOf } from "../content/for-host";
-import { compareFiles } from "../content/listing";
+import { compareFiles, goneFrom } from "../content/listing";
 import { Shared, Visit } from "../session/visit";
 import { Content, Inspection, Target } from "../types";
 import { runningServer } from "./loading";
@@ -34,7 +33,7 @@ export async function inspect(host: Inspected, shared: Shared): Promise<Inspecti
                     digest: running.file!.digest,
                     ...(await attributesOf(session.shell, attributes)),
                 },
-                fileProblems: problemsOfFiles(seen, content?.files ?? new Map()),
+                fileProblems: problemsOfFiles(seen, visit.folder, content),
                 owner: claim && { project: claim.project, stack: claim.stack, id: claim.id, name: claim.name },
                 confirmedDigest: seen.record.digest,
                 unconfirmed: seen.lock !== undefined || seen.needs !== undefined,
@@ -46,9 +45,15 @@ export async function inspect(host: Inspected, shared: Shared): Promise<Inspecti
     }
 }
 
-function problemsOfFiles({ entries, listing, hasOddFolder, missing }: Survey, files: Files): string[] {
+function problemsOfFiles(
+    { entries, listing, hasOddFolder, missing }: Survey,
+    folder: string,
+    { text = "", files = new Map() }: Partial<Content> = {},
+): string[] {
     // Where the server looks for a relative name is not documented.
-    const gone = missing.filter((path) => path.startsWith("/")).map((path) => `${path}, which it names, has gone`);
+    const gone = [...new Set([...missing, ...goneFrom(entries, folder, text, files)])]
+        .filter((path) => path.startsWith("/"))
+        .map((path) => `${path}, which it names, has gone`);
     if (files.size > 0 && !listing) {
         return ["the folder of managed files is missing", ...gone];
     }

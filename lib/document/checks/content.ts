@@ -1,7 +1,7 @@
 // Whether a certificate, key or secret is fit for its use.
 import { readCertificate } from "../../keys/certificate";
 import { readHostKey } from "../../keys/host-key";
-import { keyObjectOf, readPublicKeys } from "../../keys/public-keys";
+import { holdsPrivateKey, keyObjectOf, readPublicKeys } from "../../keys/public-keys";
 import { contentOf, managedOn, publicHalfOf } from "../files/elements";
 import { child, Element, Located } from "../tree";
 import { Report } from "./recorder";
@@ -75,7 +75,7 @@ export function checkContent({ element, parent }: Located, report: Report): void
     const subject = element.content
         ? `The managed file "${managedOn(element)!.label}"`
         : `The text of <${element.name}>`;
-    const exposes = !/^(private|radius-shared-secret)$/.test(element.name) && content.includes("PRIVATE KEY");
+    const exposes = !/^(private|radius-shared-secret)$/.test(element.name) && holdsPrivateKey(`${content}`);
     const problem = exposes
         ? "holds a private key, which every account could read. Take it out."
         : CHECKS.get(element.name)?.(content, parent!.element, (rule, says) =>

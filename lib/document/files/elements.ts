@@ -11,14 +11,18 @@ import { FileName, Files, FOLDER, folderBeside, linesOf, nameFor, NO_AUTHORIZATI
 export interface Managed extends FileName {
     readonly element: Element;
     readonly attribute: string;
+    /** With its separator at the end. */
+    readonly folder: string;
     readonly name: string;
 }
 
 export function managedOn(element: Element): Managed | undefined {
     const attribute = element.name === "auth-publickey" ? "authorized-keys-directory" : "file";
-    const name = /\.files[\\/]([^\\/]+)$/.exec(element.attributes[attribute] ?? "")?.[1];
+    const [, folder, name] = /^(.*\.files[\\/])([^\\/]+)$/.exec(element.attributes[attribute] ?? "") ?? [];
     const parsed = name && parseName(name);
-    return parsed && parsed.isKeys === (attribute !== "file") ? { ...parsed, element, attribute, name } : undefined;
+    return parsed && parsed.isKeys === (attribute !== "file")
+        ? { ...parsed, element, attribute, folder, name }
+        : undefined;
 }
 
 export function managedIn(element: Element, found: Managed[] = []): Managed[] {
@@ -39,28 +43,47 @@ export function usualFolder({ windows, dtdPath }: Omit<PolicyDocument, "root">):
     return (windows ?? /^[a-z]:[\\/]/i.test(dtdPath)) ? `${folderBeside(WINDOWS_CONFIG_PATH)}\\` : `${FOLDER}/`;
 }
 
-export function setPath(
-    { element, attribute }: Pick<Managed, "element" | "attribute">,
-    folder: string,
-    name: string,
-): void {
-    element.attributes[attribute] = folder + name;
-    if (element.attributes["authorization-file"]?.endsWith(NO_AUTHORIZATION)) {
+/** In a preview, where they may turn out to be managed ones. */
+export const hasPendingKeys = (element: Element): boolean => isPending(element, "authorized-keys-directory");
+
+/** The name must be in our own folder: anywhere else, someone could make that file. */
+export function hasNoAuthorization(element: Element): boolean {
+    const folder = hasPendingKeys(element) ? `${FOLDER}/` : managedOn(element)?.folder;
+    return folder !== undefined && element.attributes["authorization-file"] === folder + NO_AUTHORIZATION;
+}
+
+export function setPath({ element, attribute }: Managed, folder: string, name: string): void {
+    if (hasNoAuthorization(element)) {
         element.attributes["authorization-file"] = folder + NO_AUTHORIZATION;
     }
+    element.attributes[attribute] = folder + name;
 }
+
+/** Where the managed files of a document that was read come from. */
+export interface ManagedSource {
+    /** As the document names it, with its separator. A path that leads elsewhere is none of these files. */
+    readonly folder: string | undefined;
+    /** `"lost"` is a file that should be there, and cannot be read. With nothing, it is known by its name alone. */
+    read(managed: Managed): Buffer | "lost" | undefined;
+}
+
+export const heldIn = (files: Files): ManagedSource => ({ folder: `${FOLDER}/`, read: ({ name }) => files.get(name) });
+
+const attached = new WeakSet<Element>();
 
 /**
  * Gives a document that was read the contents of its managed files, and the paths that a policy with those contents has.
  * Two documents then agree on a path exactly when they agree on the content, though one was edited on its host.
  */
-export function attachFiles<Document extends PolicyDocument>(
-    document: Document,
-    read: (managed: Managed) => Buffer | undefined,
-): Document {
-    for (const managed of managedIn(document.root)) {
-        const content = (managed.element.content = read(managed));
-        setPath(managed, usualFolder(document), content ? nameFor(managed, content) : managed.name);
+export function attachFiles<Document extends PolicyDocument>(document: Document, source: ManagedSource): Document {
+    const all = attached.has(document.root) ? [] : managedIn(document.root);
+    attached.add(document.root);
+    for (const managed of all.filter(({ folder }) => folder === source.folder)) {
+        const found = source.read(managed);
+        managed.element.content = found === "lost" ? undefined : found;
+        // A lost file must not pass for the one that its name stands for.
+        const named = found === "lost" ? Buffer.from(`lost ${managed.name}`) : found;
+        setPath(managed, usualFolder(document), named ? nameFor(managed, named) : managed.name);
     }
     return document;
 }
@@ -120,7 +143,7 @@ export function pathWords(element: Element, attribute: string): string | undefin
     }
     const managed = managedOn(element);
     if (managed?.attribute !== attribute) {
-        return managed && element.attributes[attribute]?.endsWith(NO_AUTHORIZATION) ? "none" : undefined;
+        return attribute === "authorization-file" && hasNoAuthorization(element) ? "none" : undefined;
     }
     const words = contentWords(element);
     return managed.isKeys

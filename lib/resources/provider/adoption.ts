@@ -116,11 +116,19 @@ export class Adoption {
         for (const entry of hosts) {
             const digest = this.digests.get(entry.name)!;
             const packed = this.files.get(digest);
-            changes.add(entry, digest, () => packed && (JSON.parse(`${inflateRawSync(packed)}`) as ReadDocument));
+            changes.add(
+                entry,
+                digest,
+                () => packed && (JSON.parse(`${inflateRawSync(packed)}`, withBuffers) as ReadDocument),
+            );
         }
         return changes.shown();
     }
 }
+
+/** JSON has turned the contents of managed files into lists of numbers. */
+const withBuffers = (key: string, value: { data?: number[] }): unknown =>
+    key === "content" && value.data ? Buffer.from(value.data) : value;
 
 const indented = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
 

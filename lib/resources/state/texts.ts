@@ -1,7 +1,7 @@
 // Texts that may be shown: ours with the secrets cut out, and a host's with everything that could be one cut out.
 import { isDeepStrictEqual } from "node:util";
 import { diffArrays } from "diff";
-import { attachFiles, filesOf } from "../../document/files/elements";
+import { attachFiles, filesOf, heldIn } from "../../document/files/elements";
 import { formatName, renameSecrets, TOKEN_DIGITS } from "../../document/files/names";
 import { hasErrors } from "../../document/finding";
 import { readXml } from "../../document/read";
@@ -34,7 +34,7 @@ export function documentOf({ text, secrets, files }: Template): PolicyDocument {
             (element.pending ??= []).push(name);
         }
     });
-    return files ? attachFiles({ root, dtdPath }, ({ name }) => files.get(name)) : { root, dtdPath };
+    return files ? attachFiles({ root, dtdPath }, heldIn(files)) : { root, dtdPath };
 }
 
 /** The reverse. Secret files are only numbered: a plan is no secret, and must not differ from run to run. */

@@ -2,7 +2,10 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import * as fs from "node:fs";
 import { basename, dirname, join } from "node:path";
+import * as pulumi from "@pulumi/pulumi";
 import * as tectia from "../../../lib";
+import { writeFolder } from "../../../lib/cli/write-folder";
+import { synthesize } from "../../../lib/constructs/synthesis/synthesize";
 import { namesIn } from "../../../lib/document/files/names";
 import { readHostKey } from "../../../lib/keys/host-key";
 import { PublicKey } from "../../../lib/keys/public-keys";
@@ -142,6 +145,68 @@ describe("ServerConfig with managed files", () => {
         );
     });
 
+    /** As `synth --out` and another tool would. */
+    async function deliver(host: PracticeHost, policy: tectia.Policy): Promise<void> {
+        const folder = dirname(host.settings.path);
+        fs.rmSync(host.settings.path);
+        writeFolder(folder, (await synthesize(policy)).document, folder);
+    }
+
+    it("keeps the files that the original names, for a restore", async () => {
+        const [host] = (await start()).hosts;
+        await deliver(host, policyOf());
+        const [original, names, resource] = [fileOf(host), listOf(host), new Resource()];
+        for (const banner of ["two", "three", "four"]) {
+            await resource.up({ policy: policyOf({ banner }), hosts: hostsOf([host]), onDestroy: "restore" });
+        }
+        assert.ok(
+            !listOf(host).some(
+                (name) => name.endsWith("-banner") && fs.readFileSync(join(folderOf(host), name)).includes("two"),
+            ),
+        );
+        await resource.destroy();
+        assert.deepEqual([fileOf(host), listOf(host)], [original, names]);
+    });
+
+    it("adopts what another tool delivered by the files' contents, and not by their names", async () => {
+        const { hosts } = await start({ count: 2 });
+        await Promise.all(hosts.map((host) => deliver(host, policyOf())));
+        const up = (host: PracticeHost) =>
+            new Resource().up({ policy: policyOf(), hosts: hostsOf([host]), adopt: "sameEffect" });
+        await up(hosts[0]);
+        const added = newKeyPair().public;
+        fs.writeFileSync(join(pathOf(hosts[1], "acme"), "by-hand.pub"), added);
+        fs.writeFileSync(pathOf(hosts[1], "radius"), "hush-other");
+        await assert.rejects(
+            up(hosts[1]),
+            ({ message }: Error) =>
+                [`acme: key ${fingerprintOf(added)} removed`, "RADIUS secret radius replaced"].every((words) =>
+                    message.includes(words),
+                ) && !message.includes("hush"),
+        );
+    });
+
+    it("says nothing sure about keys that a preview does not know yet", async () => {
+        const [resource, hosts] = [new Resource(), hostsOf((await start()).hosts)];
+        await resource.up({ policy: policyOf(), hosts });
+        await resource.preview({
+            policy: policyOf({ keys: { acme: [partner, pulumi.output(pulumi.unknown) as any] } }),
+            hosts,
+        });
+        assert.match(resource.said, /\? May change .*the managed keys of acme/);
+        assert.doesNotMatch(resource.said, /^ {2}[~+-] /m);
+    });
+
+    it("says when a file has gone that an imported policy names by its path", async () => {
+        const [host] = (await start()).hosts;
+        await deliver(host, policyOf());
+        const [file, resource] = [pathOf(host, "banner"), new Resource()];
+        await resource.up({ policy: policyWith({ banner: { file } }), hosts: hostsOf([host]) });
+        fs.rmSync(file);
+        await resource.refresh();
+        assert.equal(resource.said, `web1: ${file}, which it names, has gone\n`);
+    });
+
     const damages: [RegExp, (host: PracticeHost) => unknown][] = [
         [/the managed file ca was edited/, (host) => fs.appendFileSync(pathOf(host, "ca"), "x")],
         [/the managed file ca is missing/, (host) => fs.rmSync(pathOf(host, "ca"))],
@@ -231,6 +296,11 @@ describe("ServerConfig with managed files", () => {
         fs.writeFileSync(join(pathOf(host, "acme"), ".hidden"), added);
         const { status, stdout } = await project().cli(["survey", url, "--against", copy, ...flags]);
         assert.ok(status === 1 && stdout.includes(`acme: key ${fingerprintOf(added)} added`), stdout);
+        fs.rmSync(pathOf(host, "ca"));
+        fs.writeFileSync(host.settings.path, fileOf(host).replace(/(?<=<banner-message file=")/, "/tmp"));
+        const later = await project().cli(["survey", url, "--against", copy, ...flags]);
+        assert.match(later.stdout, /CA staff replaced\. One of the two is missing/);
+        assert.match(later.stdout, /banner: read from /);
     });
 
     for (const shell of ["/bin/ksh", "/bin/bash", "/bin/busybox sh"]) {

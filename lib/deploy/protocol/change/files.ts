@@ -1,7 +1,7 @@
 // A change's part in the folder of managed files: what to send, what to replace, and what to remove afterwards.
 import { Files, isSecretName, membersOf, namesIn, parseName } from "../../../document/files/names";
 import { cksumOf } from "../../content/digest";
-import { compareFiles, sumOf } from "../../content/listing";
+import { compareFiles, goneFrom, sumOf } from "../../content/listing";
 import { Failure } from "../../errors";
 import { GuardSettings } from "../../host/guard";
 import { assignments, quote } from "../../host/quote";
@@ -28,11 +28,9 @@ export function planFiles(
 ): FilesPlan {
     const { wanted, damaged } = compareFiles(seen.entries, files);
     const named = namesIn(text);
-    const gone = [...named].filter(
-        (name) => !files.has(name) && !seen.entries.has(name) && text.includes(`${folder}/${name}`),
-    );
+    const gone = goneFrom(seen.entries, folder, text, files);
     if (gone.length > 0) {
-        const message = `The file names ${folder}/${gone[0]}, which is gone. In a program, give its content with tectia.managedFile or keyLogin. Nothing was written.`;
+        const message = `The file names ${gone[0]}, which is gone. In a program, give its content with tectia.managedFile or keyLogin. Nothing was written.`;
         throw new Failure("invalid", message, { step: "check" });
     }
     const former = seen.entries.size > 0 ? namesIn(previous) : named;
