@@ -118,6 +118,7 @@ undo_repair() {
 unneeded() {
     {
         put "$unused$nl"
+        # shellcheck disable=SC2020 # Each of the three becomes a line end.
         tr '/"\047' '\n\n\n' <original | sed -n '/^[a-z-]*[0-9a-f]\{24\}-/{p;p;}'
     } | sort | uniq -u
 }

@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { applyHost, inspectHost, readForeignFiles, restoreHost, withRemoteFiles } from "../../../../lib/deploy";
 import { quote } from "../../../../lib/deploy/host/quote";
 import { DEFAULTS } from "../../../../lib/deploy/settings";
+import { readXml } from "../../../../lib/document/read";
 import { PracticeHost, startHosts } from "../../../../practice";
 import { withFiles } from "../../support/files";
 import {
@@ -84,7 +85,9 @@ async function runEveryKindOfSession(host: PracticeHost): Promise<void> {
     await withRemoteFiles(host.connection, (read) => read(host.settings.path));
     await rollBackUnheard(host);
     assertResult(await applyHost({ ...entry(host), content: withFiles(host, NEW, 0) }, { owner }));
-    await withRemoteFiles(host.connection, (_read, _look, fetch) => fetch(host.settings.path, ["none"]));
+    await withRemoteFiles(host.connection, (_read, _look, fetch) =>
+        fetch(host.settings.path, readXml(readFileSync(host.settings.path))),
+    );
     assertResult(await restoreHost(entry(host), { owner }));
 }
 
