@@ -30,8 +30,11 @@ export function withoutArmour(text: string): string {
 const LINE = /^(\S+)[ \t]+(AAAA[A-Za-z0-9+/]+=*)(?:[ \t]|$)/;
 const FORMS = 'Give the text of a .pub file: "ssh-ed25519 AAAA…", or a "---- BEGIN SSH2 PUBLIC KEY ----" block.';
 
+export const IN_UTF16 = "is in UTF-16, as PowerShell writes it. Save it as UTF-8.";
+
 /** What a line that is no plain key may be instead. The first that fits counts. */
 const OTHER_LINES: readonly (readonly [RegExp, string])[] = [
+    [/\0/, IN_UTF16],
     [/-cert-v01@openssh\.com\s/, "is an OpenSSH certificate. Give the plain public key."],
     [/^sk-/, "belongs to a security key, which Tectia is not known to take. Give an Ed25519, ECDSA or RSA key."],
     [

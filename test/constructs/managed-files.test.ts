@@ -284,6 +284,7 @@ describe("keyLogin", () => {
             [newKeyPair().private, /is a private key/],
             ["./acme.pub", /is not a public key/],
             [`${one} x@y${three}`, /two keys on one line/],
+            [Buffer.from(one, "utf16le").toString(), /UTF-16/],
             ["", /is empty/],
             [7, /is not a string/],
         ];

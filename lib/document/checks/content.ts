@@ -17,7 +17,7 @@ const privateHalfIn = (hostKey: Element): ReturnType<typeof publicHalfOf> =>
 const certificate: Check = (content, parent, warn) => {
     const found = readCertificate(content);
     if (!found) {
-        return "is not an X.509 certificate. Give one in PEM or DER form.";
+        return content.includes("-\0-\0") ? IN_UTF16 : "is not an X.509 certificate. Give one in PEM or DER form.";
     }
     if (found.hasExpired) {
         warn("expired-certificate", `expired on ${found.expires}. Replace it.`);
