@@ -1,7 +1,7 @@
 // Whether a certificate, key or secret is fit for its use.
 import { readCertificate } from "../../keys/certificate";
 import { readHostKey } from "../../keys/host-key";
-import { holdsPrivateKey, keyObjectOf, readPublicKeys } from "../../keys/public-keys";
+import { holdsPrivateKey, IN_UTF16, keyObjectOf, readPublicKeys } from "../../keys/public-keys";
 import { contentOf, managedOn, publicHalfOf } from "../files/elements";
 import { child, Element, Located } from "../tree";
 import { Report } from "./recorder";
