@@ -104,7 +104,7 @@ export class WaysIn {
             return !match
                 ? []
                 : keyedOf(block)
-                  ? "with a managed key of the account"
+                  ? "with a managed key, or perhaps one in the account's own folder"
                   : this.beyond(block, match, given);
         });
     }

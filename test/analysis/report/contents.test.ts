@@ -82,7 +82,7 @@ describe("the report's rows", () => {
         const [everyone] = rowsUnder(html, "Who gets what");
         assert.match(
             everyone,
-            /anywhere publickey only if also user p0, [^;]*; with a managed key of the account; with a plain key password Yes/,
+            /anywhere publickey only if also user p0, [^;]*; with a managed key, or perhaps one in the account.*?s own folder; with a plain key password Yes/,
         );
         const [chain] = rowsUnder(html, "Authentication chains");
         assert.match(chain, /1 to 120\. A block for each account/);
