@@ -36,6 +36,19 @@ describe("tectia-policy", () => {
         });
     }
 
+    it("answers no question about a file whose structure is not valid", async () => {
+        const broken = {
+            "text.xml": "<services><rule>stray</rule></services>",
+            "order.xml": "<services><rule/></services><params/>",
+        };
+        for (const [name, body] of Object.entries(broken)) {
+            project().write(name, `<secsh-server>${body}</secsh-server>`);
+            const { status, stdout, stderr } = await cli("explain", name, "--user", "ann", "--ip", "10.0.0.1");
+            assert.notEqual(status, 0, stdout);
+            assert.match(stderr, /error: .*\[content\]/);
+        }
+    });
+
     it("loads neither SSH nor Pulumi for synth", async () => {
         project().write(
             "light.js",

@@ -199,7 +199,7 @@ export async function documentIn(member: Member): Promise<{ document: PolicyDocu
     const file = attachFiles(member.file, member.managed);
     // A file that a server runs is asked about as it is, whatever has become of the files that it names.
     const findings = checkFile(file, "slips").map((found): Finding =>
-        found.rule === "content" ? { ...found, severity: "warning" } : found,
+        found.rule === "file-content" ? { ...found, severity: "warning" } : found,
     );
     if (hasErrors(findings)) {
         throw new PolicyError(findings);

@@ -142,7 +142,7 @@ function writeKeys({ name: label, props }: Construct, into: Element, site: Site)
         const keys = typeof text === "string" ? readPublicKeys(text) : "is not a string. Give the text of a .pub file.";
         number++;
         if (typeof keys === "string") {
-            site.error("content", `Key ${number} of the account "${label}" ${keys}`);
+            site.error("file-content", `Key ${number} of the account "${label}" ${keys}`);
         } else {
             lines.push(...keys.map(({ line }) => line));
         }

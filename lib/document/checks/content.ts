@@ -23,7 +23,10 @@ const certificate: Check = (content, parent, warn) => {
         warn("expired-certificate", `expired on ${found.expires}. Replace it.`);
     }
     if (content.toString().split("BEGIN CERTIFICATE").length > 2) {
-        warn("content", "holds several certificates, and the server may read only the first. Give each its own entry.");
+        warn(
+            "file-content",
+            "holds several certificates, and the server may read only the first. Give each its own entry.",
+        );
     }
     const key = privateHalfIn(parent);
     return key && keyObjectOf(key)?.equals(found.x509.publicKey) === false ? NOT_OF_THE_KEY : undefined;
@@ -82,7 +85,7 @@ export function checkContent({ element, parent }: Located, report: Report): void
               report(rule, "warning", `${subject} ${says}`),
           );
     if (problem) {
-        report("content", element.content ? "error" : "warning", `${subject} ${problem}`);
+        report("file-content", element.content ? "error" : "warning", `${subject} ${problem}`);
     }
 }
 
@@ -95,7 +98,7 @@ export function checkKeyModes({ element, parent }: Located, report: Report): voi
     const isStrict = element.name === "auth-file-modes" && element.attributes.strict !== "no";
     if (isStrict && (refuses(masks[0], 0o644) || refuses(masks[1] ?? masks[0], 0o755)) && hasKeys(parent!.element)) {
         report(
-            "content",
+            "file-content",
             "error",
             'With these masks the server would refuse the managed keys, which root owns and all may read. Use "022".',
         );
