@@ -14,7 +14,7 @@ import { filesOf, managedIn, usualFolder } from "../document/files/elements";
 import {
     FOLDER,
     formatName,
-    isSecretName,
+    isRootOnly,
     membersOf,
     moveFolder,
     namesIn,
@@ -82,9 +82,7 @@ function write(out: string, document: PolicyDocument, configDir?: string): void 
             }
             makeFolder(join(folder, name));
         }
-        membersOf(name, content).forEach(([path, bytes]) =>
-            put(join(folder, path), bytes, isSecretName(name) && !isKeys),
-        );
+        membersOf(name, content).forEach(([path, bytes]) => put(join(folder, path), bytes, isRootOnly(name)));
     }
     const usual = usualFolder(document);
     const separator = usual.at(-1)!;
@@ -95,7 +93,7 @@ function write(out: string, document: PolicyDocument, configDir?: string): void 
     earlier.filter((name) => !named.has(name)).forEach((name) => rmSync(join(folder, name), { recursive: true }));
 
     const order = ` and ${count(files.size, "managed file")}. Copy ${basename(FOLDER)} to ${there.slice(0, -1)} first, and the XML last`;
-    const secrecy = [...files.keys()].some((name) => isSecretName(name) && !parseName(name)!.isKeys)
+    const secrecy = [...files.keys()].some(isRootOnly)
         ? " Only root or the administrators may read the files named secret-*. Folders of keys must stay readable."
         : "";
     printMessage(`Wrote ${xmlPath}${files.size > 0 ? order : ""}.${secrecy}`);

@@ -1,5 +1,5 @@
 import { Element, StatedAssumption } from "../document/tree";
-import { Construct, isConstruct, isOptions, optionsOf, snapshot } from "./mapping/construct";
+import { Construct, isConstruct, isOptions, isText, optionsOf, snapshot } from "./mapping/construct";
 import { checkedOptions, handledElsewhere, newElement } from "./mapping/shape";
 import { Site } from "./mapping/site";
 import { Match } from "./options/selector";
@@ -36,7 +36,6 @@ export function stateAssumption(value: unknown, outer: Site): StatedAssumption |
     const site = outer.within(value);
     const { first, second, props } = optionsOf(value);
     const reason = isOptions(props) && checkedOptions({ reason: handledElsewhere }, props, site).get("reason")?.[0];
-    const isText = (text: unknown): text is string => typeof text === "string" && text.trim() !== "";
     if (!isText(value.name) || !isText(reason) || first === undefined || second === undefined) {
         return site.error(
             "assumption",

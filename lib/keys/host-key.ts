@@ -1,6 +1,6 @@
 // A server's private key, as a file that the server is to read unaided.
 import { readPrivateKey } from "./private-key";
-import { keyOfBlob, PublicKey } from "./public-keys";
+import { blobOfBlock, keyOfBlob, PublicKey } from "./public-keys";
 
 const TECTIA = /---- BEGIN SSH2 ENCRYPTED PRIVATE KEY ----([^]*)---- END SSH2 ENCRYPTED PRIVATE KEY ----/;
 const TECTIA_MAGIC = 0x3f6ff9eb;
@@ -10,7 +10,7 @@ export function readHostKey(content: Buffer): PublicKey | "opaque" | undefined {
     const text = content.toString();
     const block = TECTIA.exec(text)?.[1];
     if (block !== undefined) {
-        const blob = Buffer.from(block.replace(/\\\r?\n/g, "").replace(/^.*:.*$|\s/gm, ""), "base64");
+        const blob = blobOfBlock(block);
         const isWhole = blob.length > 8 && blob.readUInt32BE(0) === TECTIA_MAGIC && blob.readUInt32BE(4) <= blob.length;
         return isWhole ? "opaque" : undefined;
     }

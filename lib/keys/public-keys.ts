@@ -19,12 +19,17 @@ export function keyOfBlob(blob: Buffer): PublicKey {
     return { fingerprint, type, line: `${type} ${blob.toString("base64")}` };
 }
 
+/** What stands between the BEGIN and END lines of an SSH2 block, without its headers, which may be continued. */
+export function blobOfBlock(block: string): Buffer {
+    return Buffer.from(block.replace(/\\\r?\n/g, "").replace(/^.*:.*$|\s/gm, ""), "base64");
+}
+
 /** Turns each RFC 4716 block in a text into an OpenSSH line. */
 export function withoutArmour(text: string): string {
-    return text.replace(/---- BEGIN SSH2 PUBLIC KEY ----([^]*?)---- END SSH2 PUBLIC KEY ----/g, (_, block: string) => {
-        const encoded = block.replace(/\\\r?\n/g, "").replace(/^.*:.*$|\s/gm, "");
-        return `\n${keyOfBlob(Buffer.from(encoded, "base64")).line}\n`;
-    });
+    return text.replace(
+        /---- BEGIN SSH2 PUBLIC KEY ----([^]*?)---- END SSH2 PUBLIC KEY ----/g,
+        (_, block: string) => `\n${keyOfBlob(blobOfBlock(block)).line}\n`,
+    );
 }
 
 const LINE = /^(\S+)[ \t]+(AAAA[A-Za-z0-9+/]+=*)(?:[ \t]|$)/;

@@ -98,3 +98,6 @@ export function constructorArguments<K extends Kind>(
     const rest = named ? args.slice(1) : args;
     return [kind, named ? (args[0] as string) : undefined, rest.length === 0 ? {} : snapshot(rest[0])];
 }
+
+/** Whether it is a string that says something. */
+export const isText = (text: unknown): text is string => typeof text === "string" && text.trim() !== "";

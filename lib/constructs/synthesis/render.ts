@@ -10,7 +10,7 @@ import { includedFirst, Part } from "../compose/parts";
 import { BLOCKS } from "../compose/policy-shape";
 import { stateGuarantee } from "../guarantee";
 import { forEachItem } from "../mapping/children";
-import { Construct, isOptions, Options } from "../mapping/construct";
+import { Construct, isOptions, isText, Options } from "../mapping/construct";
 import { writeExtensions } from "../mapping/extensions";
 import { checkedOptions, handledElsewhere, newElement, restricting, writeFields } from "../mapping/shape";
 import { Site } from "../mapping/site";
@@ -103,7 +103,6 @@ function stateAcceptance(value: unknown, site: Site): StatedAcceptance | undefin
         site,
     );
     const { rule, path, reason } = value;
-    const isText = (text: unknown): text is string => typeof text === "string" && text.trim() !== "";
     if (!isText(rule) || !isText(reason) || (path !== undefined && !isText(path))) {
         return site.error(
             "accept",

@@ -3,7 +3,7 @@ import { StatedException, StatedStandard } from "../../document/tree";
 import { isStandard, noSuchStandard } from "../../schema/standards";
 import { Part } from "../compose/parts";
 import { forEachItem } from "../mapping/children";
-import { isOptions, Options } from "../mapping/construct";
+import { isOptions, isText, Options } from "../mapping/construct";
 import { checkedOptions, handledElsewhere, newElement } from "../mapping/shape";
 import { Site } from "../mapping/site";
 import { matchField } from "../options/selector-shape";
@@ -36,7 +36,6 @@ function stateException(value: unknown, site: Site): StatedException | undefined
     checkedOptions({ control: handledElsewhere, match: handledElsewhere, reason: handledElsewhere }, value, site);
     const { control, match, reason } = value;
     const controls = [control].flat();
-    const isText = (text: unknown): text is string => typeof text === "string" && text.trim() !== "";
     if (controls.length === 0 || !controls.every(isText)) {
         return site.error(
             "exception",

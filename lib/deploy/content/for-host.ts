@@ -1,4 +1,4 @@
-import { FOLDER, folderBeside, isSecretName, moveFolder } from "../../document/files/names";
+import { FOLDER, folderBeside, isRootOnly, moveFolder } from "../../document/files/names";
 import { Content } from "../types";
 
 /** A content's text, perhaps with a marker, as it stands on a host: its managed files lie beside `path`. */
@@ -8,6 +8,6 @@ export function textAt(path: string, { text, files }: Content): string {
 
 /** All that no message may show. */
 export function secretsOf({ secrets = [], files }: Partial<Content> = {}): string[] {
-    const inFiles = [...(files ?? [])].filter(([name]) => isSecretName(name) && !name.startsWith("secret-keys-"));
+    const inFiles = [...(files ?? [])].filter(([name]) => isRootOnly(name));
     return [...secrets, ...inFiles.map(([, content]) => content.toString())];
 }

@@ -91,12 +91,14 @@ export function checkContent({ element, parent }: Located, report: Report): void
 
 /** Managed keys lie in folders with mode 755, and have mode 644. */
 export function checkKeyModes({ element, parent }: Located, report: Report): void {
+    if (element.name !== "auth-file-modes" || element.attributes.strict === "no") {
+        return;
+    }
     const masks = [element.attributes["mask-bits"], element.attributes["dir-mask-bits"]];
     const refuses = (mask: string | undefined, mode: number): boolean => (parseInt(mask ?? "0", 8) & mode) !== 0;
     const hasKeys = (one: Element): boolean =>
         (one.name === "auth-publickey" && !!one.content) || one.children.some(hasKeys);
-    const isStrict = element.name === "auth-file-modes" && element.attributes.strict !== "no";
-    if (isStrict && (refuses(masks[0], 0o644) || refuses(masks[1] ?? masks[0], 0o755)) && hasKeys(parent!.element)) {
+    if ((refuses(masks[0], 0o644) || refuses(masks[1] ?? masks[0], 0o755)) && hasKeys(parent!.element)) {
         report(
             "file-content",
             "error",

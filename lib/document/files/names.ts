@@ -55,6 +55,9 @@ export function nameFor(name: Omit<FileName, "token">, content: Buffer, salt = P
 
 export const isSecretName = (name: string): boolean => name.startsWith("secret-");
 
+/** A folder of keys, and each key in it, stays readable even when it is a secret in the state. */
+export const isRootOnly = (path: string): boolean => isSecretName(path) && !path.startsWith("secret-keys-");
+
 /** Of any text, even one that does not parse. */
 export function namesIn(text: string): Set<string> {
     return new Set(text.match(NAME_IN_TEXT));

@@ -1,5 +1,5 @@
 // A change's part in the folder of managed files: what to send, what to replace, and what to remove afterwards.
-import { Files, isSecretName, membersOf, namesIn, parseName } from "../../../document/files/names";
+import { Files, isRootOnly, membersOf, namesIn, parseName } from "../../../document/files/names";
 import { cksumOf } from "../../content/digest";
 import { compareFiles, goneFrom, sumOf } from "../../content/listing";
 import { Failure } from "../../errors";
@@ -64,7 +64,7 @@ export function sendingScript(sent: Files): string {
     const members = [...sent].flatMap(([name, content]) => membersOf(name, content));
     const writes = (areSecret: boolean): string[] =>
         members
-            .filter(([path]) => (isSecretName(path) && !path.includes("/")) === areSecret)
+            .filter(([path]) => isRootOnly(path) === areSecret)
             .map(([path, content]) => `put_bytes ${quote(escaped(content))} >${path}`);
     const making = Array.from(
         { length: Math.ceil(folders.length / FOLDERS_AT_ONCE) },
